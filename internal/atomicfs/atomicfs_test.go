@@ -1,0 +1,112 @@
+package atomicfs
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"testing"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func wantNames(t *testing.T, dir string, want ...string) {
+	t.Helper()
+	entries, err := os.ReadDir(dir)
+	must(t, err)
+	var got []string
+	for _, entry := range entries {
+		got = append(got, entry.Name())
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("%s holds %q, want %q", dir, got, want)
+	}
+}
+
+func stageWith(t *testing.T, parent, name string) *Dir {
+	t.Helper()
+	dir, err := StageDir(parent)
+	must(t, err)
+	must(t, os.WriteFile(filepath.Join(dir.Path(), name), nil, 0o600))
+	return dir
+}
+
+func TestOldFileStaysUntilCommit(t *testing.T) {
+	dir := t.TempDir()
+	target := filepath.Join(dir, "out")
+	must(t, WriteFile(target, []byte("old"), 0o600))
+	file, err := Create(target, 0o600)
+	must(t, err)
+	_, err = file.Write([]byte("new"))
+	must(t, err)
+	if err := file.CommitNew(); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("CommitNew over a file: %v", err)
+	}
+	if data, _ := os.ReadFile(target); string(data) != "old" {
+		t.Errorf("target holds %q", data)
+	}
+	wantNames(t, dir, "out")
+}
+
+func TestOnlyRegularFilesAreReplaced(t *testing.T) {
+	if _, err := Create(t.TempDir(), 0o600); err == nil {
+		t.Error("a folder was accepted as the target")
+	}
+}
+
+func TestSweepTakesOnlyAbandonedWork(t *testing.T) {
+	dir := t.TempDir()
+	live, dead := stageWith(t, dir, "a"), stageWith(t, dir, "b")
+	must(t, dead.scratch.lock.Close()) // as a kill would
+	Sweep(dir)
+	wantNames(t, dir, filepath.Base(live.scratch.dir))
+	live.Discard()
+	wantNames(t, dir)
+}
+
+func TestFolderIsReplacedWhole(t *testing.T) {
+	dir := t.TempDir()
+	target := filepath.Join(dir, "out")
+	must(t, stageWith(t, dir, "first").CommitNew(target))
+	if err := stageWith(t, dir, "second").CommitNew(target); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("CommitNew over a folder: %v", err)
+	}
+	must(t, stageWith(t, dir, "third").Commit(target))
+	wantNames(t, target, "third")
+	wantNames(t, dir, "out")
+}
+
+func TestKillBetweenTwoRenamesRestoresTheOldFolder(t *testing.T) {
+	dir := t.TempDir()
+	target := filepath.Join(dir, "out")
+	must(t, stageWith(t, dir, "old").CommitNew(target))
+	killed := stageWith(t, dir, "new")
+	must(t, killed.scratch.displace(target))
+	must(t, killed.scratch.lock.Close())
+	Sweep(dir)
+	wantNames(t, target, "old")
+	wantNames(t, dir, "out")
+}
+
+func TestRacingWritersAllSucceed(t *testing.T) {
+	dir := t.TempDir()
+	var writers sync.WaitGroup
+	for range 8 {
+		writers.Go(func() {
+			for range 25 {
+				if err := WriteFile(filepath.Join(dir, "out"), []byte("data"), 0o600); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	writers.Wait()
+	wantNames(t, dir, "out")
+}
