@@ -1,0 +1,62 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/midenpkg/midenpkg/internal/safetext"
+)
+
+// addJSONFlag gives a reporting command its --json flag, which report obeys.
+func addJSONFlag(cmd *cobra.Command) { cmd.Flags().Bool("json", false, "print the result as JSON") }
+
+func wantsJSON(cmd *cobra.Command) bool {
+	asJSON, _ := cmd.Flags().GetBool("json")
+	return asJSON
+}
+
+// report prints a command's result: value under --json, else what describe
+// writes. Control characters are escaped either way; a name that could hold a
+// newline still needs safetext.Line.
+func report(cmd *cobra.Command, value any, describe func(w *bytes.Buffer)) error {
+	var text bytes.Buffer
+	if !wantsJSON(cmd) {
+		describe(&text)
+		_, err := io.WriteString(cmd.OutOrStdout(), safetext.Block(text.String()))
+		return err
+	}
+	encoder := json.NewEncoder(&text)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		return err
+	}
+	_, err := cmd.OutOrStdout().Write(safetext.JSON(text.Bytes()))
+	return err
+}
+
+// warn prints warnings on standard error.
+func warn(cmd *cobra.Command, warnings ...string) {
+	for _, warning := range warnings {
+		cmd.PrintErrln("warning:", safetext.Block(warning))
+	}
+}
+
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// count writes "1 root" or "2 roots".
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the release build.
+var version string
+
+var commands []func() *cobra.Command
+
+// register adds a top-level command. Each command's file calls it from init.
+func register(constructors ...func() *cobra.Command) { commands = append(commands, constructors...) }
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "midenpkg",
+		Short:         "Build, check, publish and unpack packages of Miden VM code",
+		Version:       currentVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("midenpkg {{.Version}}\n")
+	for _, newCommand := range commands {
+		root.AddCommand(newCommand())
+	}
+	root.InitDefaultCompletionCmd()
+	classifyErrors(root)
+	return root
+}
+
+func currentVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version[1:]
+	}
+	return "devel"
+}
+
+// errReported ends a command with status 1 after it has printed the failure itself.
+var errReported = errors.New("failure already reported")
+
+// A failure is an error from a command's work, as against its usage.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+type usageError struct{ error }
+
+// usageErrorf lets a command's RunE end with the status for wrong usage.
+func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// classifyErrors marks what a RunE returns as a failure, which leaves
+// everything that cobra itself rejects as wrong usage.
+func classifyErrors(cmd *cobra.Command) {
+	for _, sub := range cmd.Commands() {
+		classifyErrors(sub)
+	}
+	work := cmd.RunE
+	if work == nil {
+		cmd.Args, cmd.RunE = cobra.ArbitraryArgs, runGroup
+		return
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		err := work(cmd, args)
+		if _, usage := errors.AsType[usageError](err); err == nil || usage {
+			return err
+		}
+		return failure{err}
+	}
+}
+
+// runGroup answers for a command that only holds others.
+func runGroup(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return cmd.Help()
+	}
+	cmd.SuggestionsMinimumDistance = 2
+	if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+		return usageErrorf("unknown command %q; did you mean %q?", args[0], near[0])
+	}
+	return usageErrorf("unknown command %q", args[0])
+}
