@@ -1,8 +1,10 @@
 // Package manifest reads and writes manifest.toml, the description of a package.
-// Start with [Parse].
+// Start with [Parse]. [Manifest.Encode] writes the canonical form, and
+// [Manifest.Validate] holds a value from elsewhere to the rules of the file.
 package manifest
 
 import (
+	"github.com/midenpkg/midenpkg/internal/tomltree"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/rodata"
 )
@@ -38,11 +40,13 @@ type Manifest struct {
 	Debug        bool
 
 	// Rodata is the [rodata] section. It is nil when there is no such section,
-	// and only then does the rodata folder count.
+	// and only then does the rodata folder count. Parse sorts it by address.
 	Rodata []Segment
 
 	// Dependencies are sorted by name.
 	Dependencies []Dependency
+
+	document *tomltree.Document // what Parse read, for Errorf
 }
 
 // ID returns "name@version".
