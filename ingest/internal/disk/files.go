@@ -1,0 +1,115 @@
+package disk
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"io/fs"
+	"os"
+)
+
+func (c *cursor) create(path string, perm fs.FileMode) (f file, err error) {
+	parent, name, err := c.seek(path)
+	if err != nil {
+		return f, err
+	}
+	return parent.create(name, perm)
+}
+
+func (c *cursor) writeSmall(small smallFile) error {
+	f, err := c.create(small.path, small.perm)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(f.writeAt(small.data, 0), f.close())
+}
+
+// writeLarge writes head, which is full, and then the rest of content.
+// Stretches of zeros are left as holes, so that a sparse file stays sparse.
+func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content io.Reader) (err error) {
+	f, err := c.create(path, perm)
+	if err != nil {
+		return blameCreate(path, err)
+	}
+	defer func() { err = cmp.Or(err, blame(path, f.close())) }()
+
+	buffer := head
+	if len(buffer) < batchBytes { // the size was understated
+		buffer = make([]byte, batchBytes)
+	}
+	var offset, written int64
+	for chunk, ended := head, false; ; {
+		if !allZero(chunk) {
+			if err := f.writeAt(chunk, offset); err != nil {
+				return blame(path, err)
+			}
+			written = offset + int64(len(chunk))
+		}
+		offset += int64(len(chunk))
+		if ended {
+			break
+		}
+		var n int
+		if n, ended, err = fill(content, buffer); err != nil {
+			return err
+		}
+		chunk = buffer[:n]
+	}
+	if written < offset {
+		return blame(path, f.writeAt([]byte{0}, offset-1))
+	}
+	return nil
+}
+
+func allZero(data []byte) bool {
+	return len(data) == 0 || data[0] == 0 && bytes.Equal(data[1:], data[:len(data)-1])
+}
+
+// fill reads until buffer is full or r has ended. Unlike io.ReadFull, it keeps
+// an early end apart from a reader's own io.ErrUnexpectedEOF.
+func fill(r io.Reader, buffer []byte) (n int, ended bool, err error) {
+	for n < len(buffer) && err == nil {
+		var read int
+		read, err = r.Read(buffer[n:])
+		n += read
+	}
+	if err == io.EOF {
+		return n, true, nil
+	}
+	return n, false, err
+}
+
+// copyAll runs last, when every original is complete.
+func copyAll(dir string, copies []pendingCopy, proceed func() error) error {
+	if len(copies) == 0 {
+		return nil
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return blame(copies[0].path, err)
+	}
+	defer root.Close()
+	for _, c := range copies {
+		if err := proceed(); err != nil {
+			return err
+		}
+		if err := c.run(root); err != nil {
+			return blameCreate(c.path, err)
+		}
+	}
+	return nil
+}
+
+func (c pendingCopy) run(root *os.Root) error {
+	from, err := root.Open(c.from)
+	if err != nil {
+		return err
+	}
+	defer from.Close()
+	to, err := root.OpenFile(c.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, c.perm)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(to, from)
+	return cmp.Or(err, to.Close())
+}

@@ -1,0 +1,100 @@
+// Package model holds the rules for MPK model archives: names, classes of file,
+// required content and the JSON inside. It touches no file.
+//
+// Pass each name through [Normalize] and [Destination], hand the files to a
+// [Contents], and ask [Contents.Finish] for the verdict.
+package model
+
+import (
+	"fmt"
+	"path"
+	"strings"
+	"unicode/utf8"
+)
+
+// A Key is one of the five classes of failure.
+type Key string
+
+// The five keys.
+const (
+	InvalidArchive     Key = "invalid_archive"
+	PathTraversal      Key = "path_traversal"
+	SchemaError        Key = "schema_error"
+	UnsupportedVersion Key = "unsupported_version"
+	SizeLimitExceeded  Key = "size_limit_exceeded"
+)
+
+// An Error is a broken rule.
+type Error struct {
+	Key     Key
+	Path    string // the entry at fault, if one is
+	Message string
+}
+
+func (e *Error) Error() string { return string(e.Key) + ": " + e.Message }
+
+// Extension is the only ending that a model archive's name may have.
+const Extension = ".tar.gz"
+
+// Folders are the folders of an extracted model. All are made, even when empty.
+var Folders = []string{"etc", "lib", "share"}
+
+var folderOfExtension = map[string]string{".json": "etc", ".so": "lib", ".elf": "share"}
+
+// lookAlikes are slashes, a backslash and dots that some software folds to ASCII.
+const lookAlikes = "\uff0f\u2215\uff3c\uff0e\u2024\ufe52"
+
+// Normalize checks an entry's name and returns the form in which two entries
+// are compared. The root folder is ".".
+func Normalize(name string) (string, error) {
+	if !utf8.ValidString(name) {
+		return "", &Error{InvalidArchive, name, "the name is not valid UTF-8"}
+	}
+	if at := strings.IndexAny(name, lookAlikes); at >= 0 {
+		r, _ := utf8.DecodeRuneInString(name[at:])
+		return "", &Error{PathTraversal, name, fmt.Sprintf("the name holds %U, which looks like a slash or a dot", r)}
+	}
+	normal, escape := relative(name)
+	if escape != "" {
+		return "", &Error{PathTraversal, name, "the name " + escape}
+	}
+	return path.Clean(normal), nil
+}
+
+// relative turns backslashes into slashes and drops leading "./". If the path
+// could lead out of its folder, escape says how.
+func relative(name string) (normal, escape string) {
+	if name == "" {
+		return "", "is empty"
+	}
+	normal = strings.ReplaceAll(name, `\`, "/")
+	for strings.HasPrefix(normal, "./") {
+		normal = normal[2:]
+	}
+	switch {
+	case strings.HasPrefix(normal, "/"):
+		return "", "is absolute"
+	case len(normal) >= 2 && normal[1] == ':' && 'a' <= normal[0]|0x20 && normal[0]|0x20 <= 'z':
+		return "", "starts with a drive letter"
+	case strings.Contains("/"+normal+"/", "/../"):
+		return "", `has a ".." segment`
+	}
+	return normal, ""
+}
+
+// Destination returns where the file with a normalized name lands, or "" and
+// the reason that it is left out.
+func Destination(normal string) (destination, reason string) {
+	base := path.Base(normal)
+	if strings.HasPrefix(base, "._") {
+		return "", "macOS metadata"
+	}
+	folder, ok := folderOfExtension[path.Ext(base)]
+	if !ok {
+		return "", "not .json, .so or .elf"
+	}
+	return folder + "/" + base, ""
+}
+
+// IsJSON reports whether the file at a destination is JSON.
+func IsJSON(destination string) bool { return strings.HasPrefix(destination, "etc/") }
