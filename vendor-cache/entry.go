@@ -1,0 +1,52 @@
+package vendorcache
+
+import (
+	"io"
+	"os"
+
+	"github.com/midenpkg/midenpkg/internal/sigdir"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/signing"
+)
+
+// An Entry is an open package in the cache. Close it when done.
+type Entry struct {
+	cache  *Cache
+	digest manifest.Digest
+	file   *os.File
+	size   int64
+}
+
+// Reader returns a new reader of the .mpkg file's bytes.
+func (e *Entry) Reader() *io.SectionReader { return io.NewSectionReader(e.file, 0, e.size) }
+
+// Close releases the file.
+func (e *Entry) Close() error { return e.file.Close() }
+
+// Signatures returns the package's cached signatures. None is verified yet.
+func (e *Entry) Signatures() ([]*signing.Signature, error) {
+	signatures, _, err := sigdir.Read(e.cache.path(e.digest, signaturesSuffix))
+	return signatures, err
+}
+
+// SignedBy returns nil if a cached signature shows that key signed the package,
+// and otherwise the error of [signing.PublicKey.Verify].
+func (e *Entry) SignedBy(key *signing.PublicKey) error {
+	signatures, err := e.Signatures()
+	if err != nil {
+		return err
+	}
+	_, err = key.Verify(e.Reader(), signatures...)
+	return err
+}
+
+// AddSignatures keeps signatures for the package with digest d, which need not
+// be in the cache yet. They are checked when used, since only then is a key known.
+func (c *Cache) AddSignatures(d manifest.Digest, signatures ...*signing.Signature) error {
+	for _, s := range signatures {
+		if err := sigdir.Add(c.path(d, signaturesSuffix), s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
