@@ -53,7 +53,7 @@ func (c choice) valid(p *Package, offers shelf, path []*Package, used choice) bo
 	for _, d := range p.Dependencies {
 		next := c[d.Name]
 		if d.Digest != nil {
-			next, _ = offers.Pinned(d.Name, *d.Digest)
+			next, _ = offers.Pinned(d)
 		} else {
 			used[d.Name] = next
 		}
@@ -83,7 +83,7 @@ func TestAgainstBruteForce(t *testing.T) {
 	for seed := range uint64(*graphs) {
 		root, offers := randomProblem(seed)
 		solutions := allSolutions(root, offers, slices.Collect(maps.Keys(offers)), choice{})
-		node, err := Solve(t.Context(), Problem{Root: root, Source: offers})
+		node, err := Solve(t.Context(), Problem{Root: root, Source: []Source{offers, &lazyShelf{shelf: offers}}[seed%2]})
 		if len(solutions) == 0 {
 			if conflict, ok := errors.AsType[*Conflict](err); !ok || len(conflict.Through) == 0 {
 				t.Fatalf("seed %d has no solution, but got %v", seed, err)
@@ -96,7 +96,7 @@ func TestAgainstBruteForce(t *testing.T) {
 		got := choice{}
 		for _, n := range allNodes(node) {
 			if n.Shared {
-				got[n.Name] = n.Package
+				got[n.Name] = offers.original(n.Package)
 			}
 		}
 		if !slices.ContainsFunc(solutions, func(c choice) bool { return maps.Equal(c, got) }) {

@@ -56,7 +56,7 @@ func (s *search) explain(final *rule) *Conflict {
 		seen[r], stack = true, append(stack, r.parents[:]...)
 		switch {
 		case r.need != nil:
-			needs[r.need.from] = append(needs[r.need.from], r.need)
+			needs[r.need.from] = withNeed(needs[r.need.from], *r.need)
 		case r.held != nil:
 			c.Held = append(c.Held, r.held)
 		case r.cycle != nil:
@@ -77,6 +77,17 @@ func (s *search) explain(final *rule) *Conflict {
 		c.addChain(v, needs, 0)
 	}
 	return c
+}
+
+// withNeed adds n, or its versions if the list has that dependency already.
+func withNeed(needs []*need, n need) []*need {
+	for _, known := range needs {
+		if edgeOf(known.dependency) == edgeOf(n.dependency) {
+			known.versions = known.versions.or(n.versions)
+			return needs
+		}
+	}
+	return append(needs, &n)
 }
 
 func contested(needs map[*variable][]*need) (names []string) {

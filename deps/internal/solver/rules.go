@@ -20,6 +20,7 @@ type variable struct {
 	rules   []*rule
 	needs   [][]*need // by value; nil until that version has been looked into
 	byEdge  map[edge]*need
+	tries   int
 	history []int // its places in the trail
 	allowed set
 	decided bool
@@ -107,14 +108,15 @@ func (s *search) newVariable(k key, offers []*Package) *variable {
 	return v
 }
 
-func (s *search) variableFor(k key) (v *variable, err error) {
+func (s *search) variableFor(d manifest.Dependency) (v *variable, err error) {
+	k := edgeOf(d).key
 	if v = s.variables[k]; v != nil {
 		return v, nil
 	}
 	offers := make([]*Package, 1)
 	if !k.pinned {
 		offers, err = s.Source.Versions(k.name)
-	} else if offers[0], err = s.Source.Pinned(k.name, k.digest); offers[0] == nil {
+	} else if offers[0], err = s.Source.Pinned(d); offers[0] == nil {
 		offers = nil
 	}
 	if err != nil {
@@ -128,14 +130,25 @@ func (s *search) variableFor(k key) (v *variable, err error) {
 	return v, nil
 }
 
-// lookInto makes the rules for the dependencies of one version. Only this asks
-// the source, so the dependencies of versions that are never tried cost nothing.
+// singleTries is how many versions of a name are described one at a time. Past
+// that the name is in trouble, and knowing all its versions lets one rule cover many.
+const singleTries = 2
+
+// lookInto makes the rules for the dependencies of one version.
 func (s *search) lookInto(v *variable, value int) error {
-	from := v.offers[value]
+	from, wanted := v.offers[value], v.offers[value:value+1]
+	if v.tries++; v.tries > singleTries {
+		wanted = v.offers
+	}
+	if from.Pending {
+		if err := s.Source.Describe(wanted); err != nil {
+			return err
+		}
+	}
 	needs := make([]*need, len(from.Dependencies))
 	for i, dependency := range from.Dependencies {
 		e := edgeOf(dependency)
-		if needs[i] = v.byEdge[e]; needs[i] != nil {
+		if needs[i] = v.byEdge[e]; needs[i] != nil && needs[i].versions.has(value) {
 			continue
 		}
 		n := &need{from: v, dependency: dependency, firstMatch: -1, versions: v.where(func(p *Package) bool { return hasEdge(p, e) })}
@@ -166,7 +179,7 @@ func (s *search) addNeed(n *need, from *Package) error {
 		n.target = s.root // a cycle, which findCycle will meet
 		return nil
 	}
-	target, err := s.variableFor(edgeOf(n.dependency).key)
+	target, err := s.variableFor(n.dependency)
 	if err != nil {
 		return err
 	}

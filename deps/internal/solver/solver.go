@@ -24,17 +24,25 @@ type Package struct {
 	Version      *semver.Version
 	Digest       manifest.Digest
 	Dependencies []manifest.Dependency
+
+	// Pending says that Digest and Dependencies await [Source.Describe].
+	Pending bool
 }
 
 // ID returns "name@version".
 func (p *Package) ID() string { return p.Name + "@" + p.Version.Original() }
 
-// A Source says what is on offer. The solver asks each question at most once.
+// A Source says what is on offer. Each answer may cost a request, so the solver
+// asks only about versions that it means to try.
 type Source interface {
 	// Versions lists the packages of a name, the most wanted first.
 	Versions(name string) ([]*Package, error)
-	// Pinned returns the package of that name and digest, or nil.
-	Pinned(name string, digest manifest.Digest) (*Package, error)
+	// Pinned returns the package with the name and digest of pin, described, or nil.
+	Pinned(pin manifest.Dependency) (*Package, error)
+	// Describe completes those of packages that are pending.
+	Describe(packages []*Package) error
+	// Expect announces dependencies that are about to be asked for one by one.
+	Expect(dependencies []manifest.Dependency) error
 }
 
 // A Problem is the input of Solve. Only Root and Source are required.

@@ -19,11 +19,41 @@ type shelf map[string][]*Package
 
 func (s shelf) Versions(name string) ([]*Package, error) { return s[name], nil }
 
-func (s shelf) Pinned(name string, digest manifest.Digest) (*Package, error) {
-	if i := slices.IndexFunc(s[name], func(p *Package) bool { return p.Digest == digest }); i >= 0 {
-		return s[name][i], nil
+func (s shelf) Pinned(pin manifest.Dependency) (*Package, error) {
+	if i := slices.IndexFunc(s[pin.Name], func(p *Package) bool { return p.Digest == *pin.Digest }); i >= 0 {
+		return s[pin.Name][i], nil
 	}
 	return nil, nil
+}
+
+func (shelf) Describe([]*Package) error          { return nil }
+func (shelf) Expect([]manifest.Dependency) error { return nil }
+
+// A lazyShelf tells of a version only when asked, as a registry does.
+type lazyShelf struct {
+	shelf
+	described int
+}
+
+func (s *lazyShelf) Versions(name string) (offers []*Package, err error) {
+	for _, p := range s.shelf[name] {
+		offers = append(offers, &Package{Name: name, Version: p.Version, Pending: true})
+	}
+	return offers, nil
+}
+
+func (s *lazyShelf) Describe(packages []*Package) error {
+	for _, p := range packages {
+		if p.Pending {
+			s.described++
+			*p = *s.original(p)
+		}
+	}
+	return nil
+}
+
+func (s shelf) original(p *Package) *Package {
+	return s[p.Name][slices.IndexFunc(s[p.Name], func(q *Package) bool { return q.Version == p.Version })]
 }
 
 // put adds "a@1.0.0 b:^1 c@2.0.0": a package, then requirements and pins. Add old versions first.
@@ -55,7 +85,7 @@ func problemOf(text string) Problem {
 	for _, line := range lines[1:] {
 		offers.put("%s", line)
 	}
-	return Problem{Root: parsePackage(lines[0]), Source: offers}
+	return Problem{Root: parsePackage(lines[0]), Source: &lazyShelf{shelf: offers}}
 }
 
 func allNodes(root *Node) []*Node {
@@ -129,6 +159,13 @@ func TestRankHeldAndMayLack(t *testing.T) {
 	got := []string{outcome(problemOf(rivals)), outcome(ranked), outcome(held), outcome(lacking)}
 	if want := []string{"a@2.0.0 b@1.0.0", "a@1.0.0 b@2.0.0", "a@1.0.0 b@2.0.0", "b@1.0.0"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestOnlyVersionsThatAreTriedAreDescribed(t *testing.T) {
+	problem := problemOf("app@1.0.0 a:1; a@1.0.0 old:1; a@1.1.0 b:1; a@2.0.0; b@1.0.0; b@1.1.0; old@1.0.0")
+	if got := outcome(problem); got != "a@1.1.0 b@1.1.0" || problem.Source.(*lazyShelf).described != 2 {
+		t.Errorf("got %s from %+v", got, problem.Source)
 	}
 }
 

@@ -1,5 +1,7 @@
 package solver
 
+import "github.com/midenpkg/midenpkg/manifest"
+
 // survey guesses the graph, taking for each name the best version that the first
 // edge to it admits, and puts the names in an order where each follows all
 // that need it. A name decided sooner would have to be decided again, with
@@ -7,17 +9,18 @@ package solver
 func (s *search) survey() error {
 	guess := map[*variable]int{s.root: 0}
 	dependents := map[*variable]int{}
-	for queue := []*variable{s.root}; len(queue) > 0; queue = queue[1:] {
-		v := queue[0]
-		if err := s.lookInto(v, guess[v]); err != nil {
+	for level := []*variable{s.root}; len(level) > 0; {
+		needs, err := s.lookIntoLevel(level, guess)
+		if err != nil {
 			return err
 		}
-		for _, n := range v.needs[guess[v]] {
+		level = nil
+		for _, n := range needs {
 			if n.firstMatch < 0 {
 				continue
 			}
 			if dependents[n.target]++; dependents[n.target] == 1 {
-				guess[n.target], queue = n.firstMatch, append(queue, n.target)
+				guess[n.target], level = n.firstMatch, append(level, n.target)
 			}
 		}
 	}
@@ -38,4 +41,29 @@ func (s *search) survey() error {
 		v.serial = i - len(order)
 	}
 	return nil
+}
+
+// lookIntoLevel lets the source ask about a whole level of the graph at once.
+func (s *search) lookIntoLevel(level []*variable, guess map[*variable]int) (needs []*need, err error) {
+	var packages []*Package
+	for _, v := range level {
+		packages = append(packages, v.offers[guess[v]])
+	}
+	if err := s.Source.Describe(packages); err != nil {
+		return nil, err
+	}
+	var coming []manifest.Dependency
+	for _, p := range packages {
+		coming = append(coming, p.Dependencies...)
+	}
+	if err := s.Source.Expect(coming); err != nil {
+		return nil, err
+	}
+	for _, v := range level {
+		if err := s.lookInto(v, guess[v]); err != nil {
+			return nil, err
+		}
+		needs = append(needs, v.needs[guess[v]]...)
+	}
+	return needs, nil
 }

@@ -1,0 +1,153 @@
+// Package edit changes the dependencies in the text of a manifest and leaves
+// every other character as the author wrote it. Start with [Set] and [Remove].
+// Both take a manifest that parses.
+package edit
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+const section = "dependencies"
+
+// Set makes the manifest's entry for d.Name say what d says. An entry that
+// exists keeps its place and its spelling.
+func Set(data []byte, d manifest.Dependency) ([]byte, error) {
+	return rewrite(data, func(e *editor) {
+		switch entry := e.Root.Get(section, d.Name); {
+		case entry == nil:
+			e.insertEntry(d.Name, encodeEntry(d))
+		case entry.Kind != tomltree.Table:
+			e.replace(entry.ValueAt, encodeEntry(d))
+		default:
+			e.updateFields(d)
+		}
+	})
+}
+
+// Remove deletes the entry for name, with any comment on its own lines.
+func Remove(data []byte, name string) ([]byte, error) {
+	return rewrite(data, func(e *editor) { e.remove(section, name) })
+}
+
+// rewrite applies change to the clean text and saves that as the file was saved.
+func rewrite(data []byte, change func(*editor)) ([]byte, error) {
+	text, err := textfile.Decode(manifest.FileName, data)
+	if err != nil {
+		return nil, err
+	}
+	if !strings.HasSuffix(text, "\n") {
+		text += "\n"
+	}
+	var e editor
+	e.load(text)
+	change(&e)
+	text = e.Source.Text
+	if bytes.Contains(bytes.ReplaceAll(data, []byte{0}, nil), []byte("\r\n")) {
+		text = strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	for _, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
+		if out := order.AppendUint16(nil, 0xfeff); bytes.HasPrefix(data, out) {
+			for _, unit := range utf16.Encode([]rune(text)) {
+				out = order.AppendUint16(out, unit)
+			}
+			return out, nil
+		}
+	}
+	if bytes.HasPrefix(data, []byte("\ufeff")) {
+		text = "\ufeff" + text
+	}
+	return []byte(text), nil
+}
+
+// A field is a key of an entry and its value, which is "" if the key is to be absent.
+type field struct{ key, value string }
+
+func fieldsOf(d manifest.Dependency) []field {
+	digest, vendored := "", ""
+	if d.Digest != nil {
+		digest = d.Digest.String()
+	}
+	if d.Vendored {
+		vendored = "true"
+	}
+	return []field{{"version", d.Requirement}, {"path", d.Path}, {"digest", digest}, {"vendored", vendored}, {"key", d.Key}}
+}
+
+func (f field) encoded() string {
+	if f.key == "vendored" {
+		return f.value
+	}
+	return tomltree.Quote(f.value)
+}
+
+func encodeEntry(d manifest.Dependency) string {
+	if d == (manifest.Dependency{Name: d.Name, Requirement: d.Requirement}) {
+		return tomltree.Quote(d.Requirement)
+	}
+	var pairs []string
+	for _, f := range fieldsOf(d) {
+		if f.value != "" {
+			pairs = append(pairs, f.key+" = "+f.encoded())
+		}
+	}
+	return "{ " + strings.Join(pairs, ", ") + " }"
+}
+
+// updateFields adds before it removes, so that there is always a key to insert beside.
+func (e *editor) updateFields(d manifest.Dependency) {
+	for _, f := range fieldsOf(d) {
+		switch node := e.Root.Get(section, d.Name, f.key); {
+		case f.value == "":
+		case node == nil:
+			siblings := e.statementsUnder(section, d.Name)
+			e.insertAfter(siblings[len(siblings)-1], []string{section, d.Name, f.key}, f.encoded())
+		case node.Text != f.value:
+			e.replace(node.ValueAt, f.encoded())
+		}
+	}
+	for _, f := range fieldsOf(d) {
+		if node := e.Root.Get(section, d.Name, f.key); f.value == "" && node != nil && node.Text != "false" {
+			e.remove(section, d.Name, f.key)
+		}
+	}
+}
+
+// insertEntry keeps a sorted list sorted, and otherwise adds at its end.
+func (e *editor) insertEntry(name, value string) {
+	path, pair := []string{section, name}, tomltree.QuoteKey(name)+" = "+value
+	var header, entries []tomltree.Statement
+	for _, s := range e.statementsUnder(section) {
+		if s.Header && len(s.Path) == 1 {
+			header = append(header, s)
+		} else if !s.Header && len(s.Path) > 1 && s.Scope <= 1 {
+			entries = append(entries, s)
+		}
+	}
+	place := len(entries)
+	if slices.IsSortedFunc(entries, func(a, b tomltree.Statement) int { return strings.Compare(a.Path[1], b.Path[1]) }) {
+		place, _ = slices.BinarySearchFunc(entries, name, func(s tomltree.Statement, name string) int { return strings.Compare(s.Path[1], name) })
+	}
+
+	switch table, text := e.Root.Get(section), e.Source.Text; {
+	case place > 0:
+		e.insertAfter(entries[place-1], path, value)
+	case header != nil:
+		e.insert(e.lineEnd(header[0].At.End), e.indent(append(entries, header[0])[0].At.Start)+pair+"\n")
+	case entries != nil:
+		e.insertAfter(entries[len(entries)-1], path, value)
+	case table != nil && table.Form == tomltree.Inline:
+		e.insert(table.ValueAt.Start+1, " "+pair+" ")
+	case strings.HasSuffix(text, "\n\n"):
+		e.insert(len(text), "["+section+"]\n"+pair+"\n")
+	default:
+		e.insert(len(text), "\n["+section+"]\n"+pair+"\n")
+	}
+}
