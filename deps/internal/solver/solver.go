@@ -50,7 +50,8 @@ type Problem struct {
 	Root   *Package
 	Source Source
 
-	// Held fixes the version that unpinned edges to a name may take.
+	// Held fixes the version that unpinned edges to a name may take. The
+	// source must offer it already described.
 	Held map[string]*Package
 	// Rank orders names: where two cannot both have their first choice, the lower gets it.
 	// Among equals, a package chooses before the packages that it needs.

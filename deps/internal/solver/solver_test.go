@@ -154,6 +154,7 @@ func TestRankHeldAndMayLack(t *testing.T) {
 	const rivals = "app@1.0.0 a:* b:*; a@1.0.0; a@2.0.0 b:1; b@1.0.0; b@2.0.0"
 	ranked, held, lacking := problemOf(rivals), problemOf(rivals), problemOf("app@1.0.0 a:1 b:1; b@1.0.0")
 	ranked.Rank = func(name string) int { return -int(name[0]) }
+	held.Source = held.Source.(*lazyShelf).shelf
 	held.Held = map[string]*Package{"a": parsePackage("a@1.0.0")}
 	lacking.MayLack = func(*Package, manifest.Dependency) bool { return true }
 	got := []string{outcome(problemOf(rivals)), outcome(ranked), outcome(held), outcome(lacking)}
