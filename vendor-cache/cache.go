@@ -2,8 +2,8 @@
 // that came with them. Start with [Default] and [Cache.Open].
 //
 // An entry is whole or absent, however many processes share the cache and
-// whenever they are killed. A package is verified in full on the way in, and its
-// bytes are checked against its digest on every use.
+// whenever they are killed. A package is verified on the way in, and again
+// on every use.
 //
 // On disk, for a digest whose hex digits begin with "ab":
 //
@@ -25,6 +25,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/home"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -62,14 +63,24 @@ func Default() (*Cache, error) {
 // Dir returns the cache's folder.
 func (c *Cache) Dir() string { return c.dir }
 
-// Open returns the package with digest d, having checked its bytes. It writes
-// nothing. If the package is absent or damaged, the error matches [ErrNotCached].
+// Open returns the package with digest d, having verified it. It writes nothing.
+// If the package is absent or damaged, the error matches [ErrNotCached].
 func (c *Cache) Open(ctx context.Context, d manifest.Digest) (*Entry, error) {
-	entry, err := c.open(ctx, d, checkDigests)
-	if fault, ok := errors.AsType[*damage](err); ok {
-		return nil, fmt.Errorf("%w: the copy there is damaged: %w", ErrNotCached, fault.error)
+	file, err := os.Open(c.path(d, packageSuffix))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrNotCached
+	} else if err != nil {
+		return nil, err
 	}
-	return entry, err
+	pkg, err := verified(ctx, file, d)
+	if err == nil {
+		return &Entry{Package: pkg, cache: c, file: file}, nil
+	}
+	_ = file.Close()
+	if _, damaged := errors.AsType[*damage](err); damaged {
+		err = fmt.Errorf("%w: the copy there is damaged: %w", ErrNotCached, err)
+	}
+	return nil, err
 }
 
 // Ensure is like Open, but on a miss calls fetch to write the package, and
@@ -91,16 +102,16 @@ func (c *Cache) Ensure(ctx context.Context, d manifest.Digest, fetch func(io.Wri
 	if err := c.store(ctx, d, fetch); err != nil {
 		return nil, err
 	}
-	return c.open(ctx, d, nil)
+	return c.Open(ctx, d)
 }
 
 // Add is Ensure for a package at hand, such as one just built.
 func (c *Cache) Add(ctx context.Context, r io.ReaderAt, size int64) (*Entry, error) {
-	d, err := digestOf(r, size)
+	pkg, err := codec.Open(r, size)
 	if err != nil {
 		return nil, err
 	}
-	return c.Ensure(ctx, d, func(w io.Writer) error {
+	return c.Ensure(ctx, pkg.Digest(), func(w io.Writer) error {
 		_, err := io.Copy(w, io.NewSectionReader(r, 0, size))
 		return err
 	})
@@ -115,24 +126,10 @@ func (c *Cache) store(ctx context.Context, d manifest.Digest, fetch func(io.Writ
 	if err := fetch(struct{ io.Writer }{file}); err != nil {
 		return err
 	}
-	if _, err := c.load(ctx, file.File, d, checkAll); err != nil {
-		return err
+	if _, err := verified(ctx, file.File, d); err != nil {
+		return fmt.Errorf("the package received is not the one wanted: %w", err)
 	}
 	return file.Commit()
-}
-
-func (c *Cache) open(ctx context.Context, d manifest.Digest, verify check) (*Entry, error) {
-	file, err := os.Open(c.path(d, packageSuffix))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, ErrNotCached
-	} else if err != nil {
-		return nil, err
-	}
-	entry, err := c.load(ctx, file, d, verify)
-	if err != nil {
-		_ = file.Close()
-	}
-	return entry, err
 }
 
 func (c *Cache) shard(d manifest.Digest) string {

@@ -3,9 +3,11 @@ package vendorcache
 import (
 	"context"
 	"errors"
-	"io"
+	"fmt"
+	"io/fs"
 	"os"
 
+	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -14,14 +16,25 @@ type damage struct{ error }
 
 func (d *damage) Unwrap() error { return d.error }
 
-type check func()
+// verified returns the package in file if it is valid and has digest d.
+func verified(ctx context.Context, file *os.File, d manifest.Digest) (*codec.Package, error) {
+	pkg, err := read(file)
+	if err == nil && pkg.Digest() != d {
+		err = fmt.Errorf("its digest is %s, not %s", pkg.Digest(), d)
+	}
+	if err == nil {
+		err = pkg.Verify(ctx, codec.VerifyOptions{})
+	}
+	if _, unreadable := errors.AsType[*fs.PathError](err); err == nil || unreadable || ctx.Err() != nil {
+		return pkg, err
+	}
+	return nil, &damage{err}
+}
 
-var checkDigests, checkAll check
-
-var errNoCodec = errors.New("packages cannot be read until the codec package exists")
-
-func digestOf(io.ReaderAt, int64) (manifest.Digest, error) { return manifest.Digest{}, errNoCodec }
-
-func (c *Cache) load(context.Context, *os.File, manifest.Digest, check) (*Entry, error) {
-	return nil, errNoCodec
+func read(file *os.File) (*codec.Package, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	return codec.Open(file, info.Size())
 }

@@ -4,6 +4,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/sigdir"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
@@ -11,21 +12,21 @@ import (
 
 // An Entry is an open package in the cache. Close it when done.
 type Entry struct {
-	cache  *Cache
-	digest manifest.Digest
-	file   *os.File
-	size   int64
+	Package *codec.Package // verified, and readable until Close
+
+	cache *Cache
+	file  *os.File
 }
 
 // Reader returns a new reader of the .mpkg file's bytes.
-func (e *Entry) Reader() *io.SectionReader { return io.NewSectionReader(e.file, 0, e.size) }
+func (e *Entry) Reader() *io.SectionReader { return io.NewSectionReader(e.file, 0, e.Package.Size()) }
 
 // Close releases the file.
 func (e *Entry) Close() error { return e.file.Close() }
 
 // Signatures returns the package's cached signatures. None is verified yet.
 func (e *Entry) Signatures() ([]*signing.Signature, error) {
-	signatures, _, err := sigdir.Read(e.cache.path(e.digest, signaturesSuffix))
+	signatures, _, err := sigdir.Read(e.cache.path(e.Package.Digest(), signaturesSuffix))
 	return signatures, err
 }
 

@@ -42,9 +42,7 @@ func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request 
 		}
 		request.Digest = m.Digest
 	}
-	downloaded := false
 	entry, err := cache.Ensure(ctx, request.Digest, func(w io.Writer) error {
-		downloaded = true
 		// Signatures go first, so that a kill leaves no package without them.
 		m, err := r.fetchSignatures(ctx, cache, request)
 		if err != nil {
@@ -58,7 +56,7 @@ func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request 
 	err = r.checkMetadata(entry, request)
 	if err == nil && request.Key != nil {
 		err = entry.SignedBy(request.Key)
-		if err != nil && !downloaded {
+		if err != nil {
 			err = r.checkLaterSignatures(ctx, cache, entry, request, err)
 		}
 		if err != nil {
@@ -104,7 +102,7 @@ func (r *Registry) checkLaterSignatures(ctx context.Context, cache *vendorcache.
 // checkMetadata holds the package to the request, and to any metadata that a
 // resolver may have relied on, whether or not the package was already cached.
 func (r *Registry) checkMetadata(entry *vendorcache.Entry, request Request) error {
-	actual, err := describeEntry(entry)
+	actual, err := Describe(entry.Package)
 	if err != nil {
 		return err
 	}

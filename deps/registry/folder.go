@@ -13,6 +13,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/sigdir"
@@ -164,10 +165,11 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, admi
 	if err != nil {
 		return err
 	}
-	if isNew, err := admit(l); !isNew {
+	isNew, err := admit(l)
+	if err != nil || !isNew && f.holds(ctx, m) {
 		return err
 	}
-	if err := f.writePackage(m, pkg); err != nil {
+	if err := f.writePackage(m, pkg); err != nil || !isNew {
 		return err
 	}
 	if index != "" && !strings.HasSuffix(index, "\n") {
@@ -180,7 +182,22 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, admi
 	return atomicfs.WriteFile(f.path(m.Name, indexName), updated, 0o666)
 }
 
-// writePackage may replace a file that a killed publisher left unlisted.
+// holds reports whether the file of a listed version is sound.
+func (f *folder) holds(ctx context.Context, m *Metadata) bool {
+	file, err := os.Open(f.packagePath(m))
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return false
+	}
+	pkg, err := codec.Open(file, info.Size())
+	return err == nil && pkg.Digest() == m.Digest && pkg.Verify(ctx, codec.VerifyOptions{}) == nil
+}
+
+// writePackage may replace a damaged file, or one that a killed publisher left unlisted.
 func (f *folder) writePackage(m *Metadata, pkg io.ReaderAt) error {
 	file, err := atomicfs.Create(f.packagePath(m), 0o666)
 	if err != nil {

@@ -1,0 +1,68 @@
+package ociclient
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"strings"
+	"time"
+)
+
+// transport sees every request, those for tokens and after redirects too.
+type transport struct {
+	base      http.RoundTripper
+	plainHTTP bool
+	secrets   *secrets
+}
+
+func newTransport(plainHTTP bool, timeout time.Duration, s *secrets) *transport {
+	dialer := &net.Dialer{Timeout: timeout}
+	return &transport{plainHTTP: plainHTTP, secrets: s, base: &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		ForceAttemptHTTP2:   true,
+		MaxIdleConnsPerHost: 16,
+		IdleConnTimeout:     timeout / 2, // so that no request starts on a connection about to time out
+		DialContext: func(ctx context.Context, network, address string) (net.Conn, error) {
+			conn, err := dialer.DialContext(ctx, network, address)
+			if err != nil {
+				return nil, err
+			}
+			return impatientConn{conn, timeout}, nil
+		},
+	}}
+}
+
+func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
+	if request.URL.Scheme == "http" && !t.plainHTTP && !isLoopback(request.URL.Host) {
+		if request.Body != nil {
+			_ = request.Body.Close()
+		}
+		return nil, ownError{fmt.Errorf("the registry points to %s over plain HTTP, which needs --plain-http", request.URL.Host)}
+	}
+	_, token, _ := strings.Cut(request.Header.Get("Authorization"), " ")
+	t.secrets.add(token)
+
+	response, err := t.base.RoundTrip(request)
+	if err == nil && isTransient(response.StatusCode) {
+		_ = response.Body.Close()
+		return nil, &busyError{status: response.StatusCode, wait: retryAfter(response.Header.Get("Retry-After"))}
+	}
+	return response, err
+}
+
+// An impatientConn fails once nothing has moved in either direction for timeout.
+type impatientConn struct {
+	net.Conn
+	timeout time.Duration
+}
+
+func (c impatientConn) Read(p []byte) (int, error) {
+	_ = c.SetDeadline(time.Now().Add(c.timeout))
+	return c.Conn.Read(p)
+}
+
+func (c impatientConn) Write(p []byte) (int, error) {
+	_ = c.SetDeadline(time.Now().Add(c.timeout))
+	return c.Conn.Write(p)
+}
