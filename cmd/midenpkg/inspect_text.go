@@ -1,0 +1,129 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/midenpkg/midenpkg/internal/describe"
+	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+func printDescription(w *bytes.Buffer, d *describe.Description) {
+	printColumns(w, d.ID(), metadataRows(d))
+	printList(w, "Sections", d.Sections, func(s describe.Section) []string {
+		return []string{s.Name, fmt.Sprintf("%10s", describe.Size(s.Size)), fmt.Sprintf("%5.1f%%", 100*float64(s.Size)/float64(d.Size))}
+	})
+	printList(w, "Roots", d.Roots, func(r describe.Root) []string {
+		start := d.Start != nil && *d.Start == r.Digest
+		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+startWord(d)+")"), onlyIf(r.External, "(external)"))}
+	})
+	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String()} })
+	printList(w, "Segments", d.Segments, func(s describe.Segment) []string {
+		return []string{fmt.Sprintf("word %#x", s.Base), describe.Size(s.Size)}
+	})
+	printList(w, "Dependencies", d.Dependencies, func(dep describe.Dependency) []string {
+		return []string{dep.Name, dep.Requirement, joinWords(digestText(dep.Digest), onlyIf(dep.Vendored, "(vendored)"))}
+	})
+	printList(w, "Extras", d.Extras, func(e describe.Extra) []string { return []string{e.Path, describe.Size(e.Size)} })
+	printList(w, "Vendored packages", d.Vendored, func(v describe.Vendored) []string {
+		return []string{v.Name + "@" + v.Version, v.Digest.String()}
+	})
+	w.WriteString("\nNot verified: this is what the file claims. `midenpkg verify` checks it.\n")
+}
+
+func metadataRows(d *describe.Description) [][]string {
+	var rows [][]string
+	add := func(key, value string) {
+		if value != "" {
+			rows = append(rows, []string{key, value})
+		}
+	}
+	add("kind", d.Kind)
+	add("description", d.Summary)
+	add("digest", digestText(d.Digest))
+	add(startWord(d), digestText(d.Start))
+	add("miden-version", d.MidenVersion)
+	add("flags", joinWords(onlyIf(d.Docs, "docs"), onlyIf(d.Debug, "debug")))
+	add("file", fmt.Sprintf(".%s version %s, %s", d.Format, d.FormatVersion, describe.Size(d.Size)))
+	code := fmt.Sprintf("MAST %s (Miden VM %s), %s", d.Code.Version, d.Code.VMReleases, count(d.Code.Nodes, "node"))
+	switch {
+	case d.Code.AdviceEntries > 0:
+		add("code", code+", "+count(d.Code.AdviceEntries, "advice key"))
+	case d.Code.Nodes > 0:
+		add("code", code)
+	case len(d.Problems) == 0:
+		add("code", "none")
+	}
+	return rows
+}
+
+func startWord(d *describe.Description) string {
+	if d.Format == describe.Mpkg && d.Kind == "library" {
+		return "start"
+	}
+	return "entrypoint"
+}
+
+func digestText(digest *mast.Digest) string {
+	if digest == nil {
+		return ""
+	}
+	return digest.String()
+}
+
+func onlyIf(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+func joinWords(words ...string) string {
+	var present []string
+	for _, word := range words {
+		if word != "" {
+			present = append(present, word)
+		}
+	}
+	return strings.Join(present, " ")
+}
+
+// printList prints a titled table, unless it is empty.
+func printList[T any](w *bytes.Buffer, title string, items []T, row func(T) []string) {
+	if len(items) == 0 {
+		return
+	}
+	rows := make([][]string, len(items))
+	for i, item := range items {
+		rows[i] = row(item)
+	}
+	w.WriteByte('\n')
+	printColumns(w, fmt.Sprintf("%s (%d)", title, len(items)), rows)
+}
+
+// widestAligned keeps one long name from padding every other row to its width.
+const widestAligned = 72
+
+// printColumns aligns rows under a title. Every cell may be text from a package.
+func printColumns(w *bytes.Buffer, title string, rows [][]string) {
+	widths := map[int]int{}
+	for _, row := range rows {
+		for i := range row {
+			row[i] = safetext.Line(row[i])
+			if width := utf8.RuneCountInString(row[i]); width <= widestAligned {
+				widths[i] = max(widths[i], width)
+			}
+		}
+	}
+	fmt.Fprintln(w, safetext.Line(title))
+	for _, row := range rows {
+		var line strings.Builder
+		for i, cell := range row {
+			fmt.Fprintf(&line, "  %-*s", widths[i], cell)
+		}
+		fmt.Fprintln(w, strings.TrimRight(line.String(), " "))
+	}
+}

@@ -1,0 +1,120 @@
+package describe
+
+import (
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// A Description is what a file says of itself. Its JSON form is the output of
+// "midenpkg inspect --json": every key is always there, and no list is null.
+type Description struct {
+	Format        Format       `json:"format"`
+	FormatVersion string       `json:"format_version"`
+	Size          int64        `json:"size"`
+	Name          string       `json:"name"`
+	Version       string       `json:"version"`
+	Kind          string       `json:"kind"`
+	Summary       string       `json:"description"`
+	Digest        *mast.Digest `json:"digest"`
+	MidenVersion  string       `json:"miden_version"`
+	Start         *mast.Digest `json:"start"` // a program's entrypoint or a library's start
+	Docs          bool         `json:"docs"`
+	Debug         bool         `json:"debug"`
+
+	Sections     []Section     `json:"sections"`
+	Code         Code          `json:"mast"`
+	Roots        []Root        `json:"roots"`
+	Externals    []mast.Digest `json:"externals"`
+	Segments     []Segment     `json:"segments"`
+	Dependencies []Dependency  `json:"dependencies"`
+	Extras       []Extra       `json:"extras"`
+	Vendored     []Vendored    `json:"vendored"`
+
+	// Problems has a message for each part that could not be read, and is left empty above.
+	Problems []string `json:"problems"`
+}
+
+// A Section is a range of the file. The sections cover it in order.
+type Section struct {
+	Name   string `json:"name"`
+	Offset int64  `json:"offset"`
+	Size   int64  `json:"size"`
+}
+
+// Code sums up the forest.
+type Code struct {
+	Version       string `json:"version"`
+	VMReleases    string `json:"vm_releases"`
+	Nodes         int    `json:"nodes"`
+	AdviceEntries int    `json:"advice_entries"`
+}
+
+// A Root is a digest under which the forest offers a procedure.
+type Root struct {
+	Digest   mast.Digest `json:"digest"`
+	Names    []string    `json:"names"`
+	External bool        `json:"external"` // its code is in another package
+}
+
+// A Segment is a run of read-only memory.
+type Segment struct {
+	Base   uint32 `json:"base"` // in words
+	Offset int64  `json:"offset"`
+	Size   int64  `json:"size"`
+}
+
+// A Dependency is a package that this one needs.
+type Dependency struct {
+	Name        string       `json:"name"`
+	Requirement string       `json:"requirement"`
+	Digest      *mast.Digest `json:"digest"`
+	Vendored    bool         `json:"vendored"`
+}
+
+// An Extra is a file under etc/.
+type Extra struct {
+	Path string `json:"path"` // as unpacked
+	Size int64  `json:"size"`
+}
+
+// A Vendored is a package that this one embeds.
+type Vendored struct {
+	Name    string      `json:"name"`
+	Version string      `json:"version"`
+	Digest  mast.Digest `json:"digest"`
+	Size    int64       `json:"size"`
+}
+
+// ID returns "name@version", or as much of it as the file has.
+func (d *Description) ID() string {
+	switch {
+	case d.Format == Forest:
+		return "MAST forest"
+	case d.Version == "":
+		return d.Name
+	}
+	return d.Name + "@" + d.Version
+}
+
+func newDescription(format Format, size int64) *Description {
+	return &Description{
+		Format: format, Size: size,
+		Sections: []Section{}, Roots: []Root{}, Externals: []mast.Digest{},
+		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},
+		Problems: []string{},
+	}
+}
+
+// note records err as a problem, and reports whether there was none.
+func (d *Description) note(err error) bool {
+	if err != nil {
+		d.Problems = append(d.Problems, err.Error())
+	}
+	return err == nil
+}
+
+func optional(digest mast.Digest) *mast.Digest {
+	if digest.IsZero() {
+		return nil
+	}
+	return &digest
+}

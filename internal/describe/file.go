@@ -1,0 +1,62 @@
+// Package describe reads a .mpkg, a .masp or a bare MAST forest into one
+// [Description], for the commands and the web page alike. Start with [Open].
+// It touches no file system.
+package describe
+
+import (
+	"context"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// A Format is a kind of file.
+type Format string
+
+// The formats, by their usual extensions.
+const (
+	Mpkg   Format = "mpkg"
+	Masp   Format = "masp"
+	Forest Format = "mast"
+)
+
+// A File is an opened file of any of the formats.
+type File interface {
+	// Describe reads everything but rodata and the contents of extras. It checks no HMAC.
+	Describe() *Description
+	// Forest returns the code, with every digest recomputed.
+	Forest() (*mast.Forest, error)
+	// Verify makes every check that the format allows.
+	Verify(ctx context.Context, opts VerifyOptions) error
+}
+
+// VerifyOptions adjust [File.Verify].
+type VerifyOptions struct {
+	VM       *VM // if set, the release that is to load the file
+	Progress func(done, total int64)
+}
+
+// ErrUnknownFormat means that a file begins with none of the three magics.
+var ErrUnknownFormat = errors.New("not a .mpkg package, a .masp package or a MAST forest")
+
+// Open tells the format by content and opens the size bytes in source.
+func Open(source io.ReaderAt, size int64) (File, error) {
+	head, err := io.ReadAll(io.NewSectionReader(source, 0, min(size, int64(len(codec.Magic)))))
+	if err != nil {
+		return nil, err
+	}
+	switch magic := string(head); {
+	case size == 0:
+		return nil, errors.New("the file is empty")
+	case strings.HasPrefix(codec.Magic, magic):
+		pkg, err := codec.Open(source, size)
+		if err != nil {
+			return nil, err
+		}
+		return Package{pkg}, nil
+	}
+	return nil, ErrUnknownFormat
+}

@@ -1,0 +1,103 @@
+package describe
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// A Package is a .mpkg as a [File].
+type Package struct{ *codec.Package }
+
+// Describe implements [File].
+func (p Package) Describe() *Description {
+	m := p.Manifest()
+	d := newDescription(Mpkg, p.Size())
+	d.FormatVersion = strconv.Itoa(codec.SchemaVersion)
+	d.Name, d.Version, d.Kind, d.MidenVersion = m.Name, m.Version, m.Kind.String(), m.MidenVersion
+	d.Digest, d.Start = new(mast.Digest(p.Digest())), optional(m.Start)
+	d.Docs, d.Debug = m.Docs, m.Debug
+	d.Sections = p.sections()
+	for _, segment := range p.Segments() {
+		d.Segments = append(d.Segments, Segment{segment.Base, segment.Offset, segment.Size})
+	}
+	for _, dep := range m.Dependencies {
+		d.Dependencies = append(d.Dependencies, Dependency{dep.Name, dep.Requirement, (*mast.Digest)(dep.Digest), dep.Vendored})
+	}
+	d.setMASTVersion(p.MASTVersion())
+	if forest, err := p.Forest(); d.note(err) {
+		d.setCode(forest, nil)
+	}
+	d.note(p.describeExtras(d))
+	return d
+}
+
+func (p Package) sections() []Section {
+	section := func(name string, span codec.Span) Section { return Section{name, span.Offset, span.Size} }
+	s := p.Sections()
+	return []Section{
+		section("header", s.Header),
+		section("metadata", s.Metadata),
+		section("rodata", s.Rodata),
+		section("dependencies", s.Dependencies),
+		section("wit", s.Component),
+		section("mast", s.Forest),
+		section("extras", s.Extras),
+	}
+}
+
+func (p Package) describeExtras(d *Description) error {
+	extras, err := p.Extras()
+	if err != nil {
+		return err
+	}
+	for _, extra := range extras {
+		d.Extras = append(d.Extras, Extra{"etc/" + extra.Path, extra.Size})
+	}
+	vendored, err := p.Vendored()
+	for _, nested := range vendored {
+		m := nested.Manifest()
+		d.Vendored = append(d.Vendored, Vendored{m.Name, m.Version, mast.Digest(nested.Digest()), nested.Size()})
+	}
+	return err
+}
+
+// Verify implements [File].
+func (p Package) Verify(ctx context.Context, opts VerifyOptions) error {
+	options := codec.VerifyOptions{Progress: opts.Progress}
+	if opts.VM != nil {
+		options.VMVersion = opts.VM.String()
+	}
+	if err := p.Package.Verify(ctx, options); err != nil || opts.VM == nil {
+		return err
+	}
+	return checkMASTVersions(p.Package, opts.VM)
+}
+
+// checkMASTVersions walks a verified package, so its depth is within codec.MaxVendorDepth.
+func checkMASTVersions(pkg *codec.Package, vm *VM) error {
+	// The empty forest of a package without code is never loaded. Only a forest
+	// that fails is decoded to tell.
+	if fault := vm.checkMAST(pkg.MASTVersion()); fault != nil {
+		forest, err := pkg.Forest()
+		if err != nil {
+			return err
+		}
+		if forest.NumNodes() > 0 {
+			return fmt.Errorf("%s: %w", pkg.Manifest().ID(), fault)
+		}
+	}
+	vendored, err := pkg.Vendored()
+	if err != nil {
+		return err
+	}
+	for _, nested := range vendored {
+		if err := checkMASTVersions(nested, vm); err != nil {
+			return fmt.Errorf("vendored %w", err)
+		}
+	}
+	return nil
+}
