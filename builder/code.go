@@ -1,0 +1,129 @@
+package builder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path"
+	"runtime"
+	"slices"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/layout"
+	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// loadCode returns the canonical forest of everything in lib/.
+func (b *build) loadCode(ctx context.Context) (*mast.Forest, error) {
+	files, err := b.listCode()
+	if err != nil {
+		return nil, err
+	}
+	forests, faults := make([]*mast.Forest, len(files)), make([]error, len(files))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, file := range files {
+		group.Go(func() error {
+			if ctx.Err() == nil {
+				forests[i], faults[i] = b.readForest(file, len(files) == 1)
+			}
+			return ctx.Err()
+		})
+	}
+	if err := errors.Join(group.Wait(), errors.Join(faults...)); err != nil {
+		return nil, err
+	}
+	if err := b.checkOneVersion(files, forests); err != nil {
+		return nil, err
+	}
+	forest, err := mast.Merge(forests...)
+	if err != nil {
+		return nil, b.folder.fault(layout.CodeFolder, err)
+	}
+	b.warnOfOldVM(forest)
+	return forest, nil
+}
+
+func (b *build) listCode() ([]string, error) {
+	entries, err := b.folder.list(layout.CodeFolder, isHidden)
+	var files []string
+	for _, e := range entries {
+		switch name := b.folder.name(e.path); {
+		case e.IsDir():
+			b.warnf("%s is left out: code must lie directly in %s/", name, layout.CodeFolder)
+		case b.holdsCode(e):
+			files = append(files, e.path)
+		case strings.EqualFold(path.Ext(e.path), ".masm"):
+			b.warnf("%s is left out: it is source text; assemble it, and put the result in %s/", name, layout.CodeFolder)
+		default:
+			b.warnf("%s is left out: it is not a MAST forest or a Miden package", name)
+		}
+	}
+	return files, err
+}
+
+// holdsCode also trusts the extension, so that a damaged file is an error and not left out.
+func (b *build) holdsCode(e entry) bool {
+	if slices.Contains([]string{layout.CodeExtension, ".masp", ".masl", ".masb"}, strings.ToLower(path.Ext(e.path))) {
+		return true
+	}
+	var magic [4]byte
+	if e.Size() < int64(len(magic)) {
+		return false
+	}
+	_, err := b.folder.data(e).ReadAt(magic[:], 0)
+	return err != nil || string(magic[:]) == "MAST" || string(magic[:]) == "MASP"
+}
+
+func (b *build) readForest(file string, alone bool) (*mast.Forest, error) {
+	data, err := b.folder.read(file, codec.MaxForestBytes)
+	if err != nil {
+		return nil, err
+	}
+	forest, _, err := mast.DecodePrefix(data)
+	if err != nil {
+		return nil, b.folder.fault(file, err)
+	}
+	named, err := mast.ParseDigest(strings.TrimSuffix(path.Base(file), path.Ext(file)))
+	if err == nil && !alone && !named.IsZero() && !slices.ContainsFunc(forest.Roots(), func(r mast.Root) bool { return r.Digest == named }) {
+		return nil, diag.WithHint(b.folder.fault(file, errors.New("the file is named for a root that it does not hold")),
+			"`midenpkg inspect` lists its roots; if the code is right, rename the file")
+	}
+	return forest, nil
+}
+
+func (b *build) checkOneVersion(files []string, forests []*mast.Forest) error {
+	for i, forest := range forests {
+		if first, v := forests[0].Version(), forest.Version(); v != first {
+			return diag.WithHint(fmt.Errorf("%w: %s is MAST %s (VM %s), and %s is MAST %s (VM %s)", mast.ErrMixedVersions,
+				b.folder.name(files[0]), first, first.VMReleases(), b.folder.name(files[i]), v, v.VMReleases()),
+				"assemble all the code with one release of the VM")
+		}
+	}
+	return nil
+}
+
+func (b *build) warnOfOldVM(forest *mast.Forest) {
+	stated, err := semreq.ParseVersion(b.manifest.MidenVersion)
+	if err != nil || forest.NumNodes() == 0 {
+		return
+	}
+	if needed, err := semreq.ParseVersion(forest.Version().MinVM()); err == nil && stated.Major() == 0 && stated.Minor() < needed.Minor() {
+		b.warnf("miden-version is %s, but the code is MAST %s, which no VM before %s reads", stated, forest.Version(), needed)
+	}
+}
+
+// startFault shows the manifest line, and then the list of roots, which a diagnostic's one line cannot hold.
+func (b *build) startFault(fault *codec.StartError) error {
+	key := []string{"lib", "start"}
+	if b.manifest.Kind == manifest.Program {
+		key = []string{"bin", "entrypoint"}
+	}
+	return errors.Join(b.manifest.Errorf(key, "the %s must be one of the package's own roots", key[1]), fault)
+}

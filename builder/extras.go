@@ -1,0 +1,82 @@
+package builder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/layout"
+	"github.com/midenpkg/midenpkg/internal/pathrule"
+)
+
+const (
+	extrasPrefix = layout.ExtrasFolder + "/"
+	docsPath     = extrasPrefix + codec.DocsFolder
+	debugPath    = extrasPrefix + codec.DebugFolder
+)
+
+// extras is what etc/ offers a package.
+type extras struct {
+	files    []codec.File // all go in
+	vendored []codec.File // etc/vendor/**.mpkg, of which only those needed go in
+	debug    bool         // whether files has debug data
+
+	folders int
+}
+
+func (b *build) loadExtras(ctx context.Context) (*extras, error) {
+	var found extras
+	if err := b.walkExtras(ctx, &found, layout.ExtrasFolder, nil); err != nil {
+		return nil, err
+	}
+	has := func(match func(path string) bool) bool {
+		return slices.ContainsFunc(found.files, func(f codec.File) bool { return match(extrasPrefix + f.Path) })
+	}
+	if index := docsPath + "index.html"; b.manifest.Docs && !has(func(path string) bool { return path == index }) {
+		return nil, b.manifest.Errorf([]string{"extras", "docs"}, "docs are on, but there is no %s", b.folder.name(index)).
+			WithHint("put a static site in %s, or set docs = false", docsPath)
+	}
+	found.debug = has(func(path string) bool { return strings.HasPrefix(path, debugPath) })
+	if b.manifest.Debug && !found.debug {
+		b.warnf("debug is on, but there is nothing in %s; the package has no debug data", b.folder.name(debugPath))
+	}
+	return &found, nil
+}
+
+func (b *build) switchedOff(path string) bool {
+	return path+"/" == docsPath && !b.manifest.Docs || path+"/" == debugPath && !b.manifest.Debug
+}
+
+// walkExtras follows links. The limit on a path's length bounds its depth.
+func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above []entry) error {
+	entries, err := b.folder.list(dir, b.switchedOff)
+	if err := errors.Join(err, ctx.Err()); err != nil {
+		return err
+	}
+	for _, e := range entries {
+		path := strings.TrimPrefix(e.path, extrasPrefix)
+		if err := pathrule.Check(path); err != nil {
+			return b.folder.fault(e.path, err)
+		}
+		switch {
+		case max(len(found.files)+len(found.vendored), found.folders) > codec.MaxExtras:
+			return b.folder.fault(layout.ExtrasFolder, fmt.Errorf("it is %w of %d files or folders", codec.ErrTooLarge, codec.MaxExtras))
+		case !e.IsDir() && strings.HasPrefix(path, codec.VendorFolder) && strings.HasSuffix(path, ".mpkg"):
+			found.vendored = append(found.vendored, codec.File{Path: path, Data: b.folder.data(e)})
+		case !e.IsDir():
+			found.files = append(found.files, codec.File{Path: path, Data: b.folder.data(e)})
+		case slices.ContainsFunc(above, func(parent entry) bool { return os.SameFile(parent.FileInfo, e.FileInfo) }):
+			return b.folder.fault(e.path, errors.New("a link leads back to a folder above it"))
+		default:
+			found.folders++
+			if err := b.walkExtras(ctx, found, e.path, append(above, e)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,77 @@
+package builder
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/layout"
+)
+
+// UnpackOptions adjust [Unpack].
+type UnpackOptions struct {
+	// Dir is where to make the folder name@version. The default is the working folder.
+	Dir string
+
+	// Force replaces whatever has that name already. Without it the error matches fs.ErrExist.
+	Force bool
+
+	// Progress, if set, is told how far the work is. Calls do not overlap.
+	Progress func(done, total int64)
+}
+
+// Unpack verifies pkg, writes its canonical folder and returns that folder's
+// path. A namespace is a folder level. After an error nothing has changed.
+func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string, error) {
+	target := filepath.Join(cmp.Or(opts.Dir, "."), filepath.FromSlash(pkg.Manifest().ID()))
+	if _, err := os.Lstat(target); err == nil && !opts.Force {
+		return "", existsError(target)
+	}
+	progress := func(done int64) {
+		if opts.Progress != nil {
+			opts.Progress(min(done, 2*pkg.Size()), 2*pkg.Size())
+		}
+	}
+	if err := pkg.Verify(ctx, codec.VerifyOptions{Progress: func(done, _ int64) { progress(done) }}); err != nil {
+		return "", err
+	}
+	if err := layout.CheckSplit(pkg); err != nil {
+		return "", err
+	}
+
+	prune, err := atomicfs.MakeFolder(filepath.Dir(target))
+	if err != nil {
+		return "", err
+	}
+	defer prune()
+	stage, err := atomicfs.StageDir(filepath.Dir(target))
+	if err != nil {
+		return "", err
+	}
+	defer stage.Discard()
+	if err := writeFiles(ctx, pkg, stage.Path(), target, func(written int64) { progress(pkg.Size() + written) }); err != nil {
+		return "", err
+	}
+
+	commit := stage.CommitNew
+	if opts.Force {
+		commit = stage.Commit
+	}
+	if err := commit(target); errors.Is(err, fs.ErrExist) {
+		return "", existsError(target)
+	} else if err != nil {
+		return "", err
+	}
+	return target, nil
+}
+
+func existsError(target string) error {
+	return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "--force replaces it and all that it holds")
+}

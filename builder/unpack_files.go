@@ -1,0 +1,113 @@
+package builder
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/layout"
+)
+
+const (
+	// copyBufferSize stays within a core's second-level cache.
+	copyBufferSize = 256 << 10
+	// maxWriters bounds the buffers, and the parts of a split forest, held at once.
+	maxWriters = 8
+)
+
+var copyBuffers = sync.Pool{New: func() any { return new([copyBufferSize]byte) }}
+
+// A fileWriter fills a staging folder, on several goroutines.
+type fileWriter struct {
+	root *os.Root
+
+	mu       sync.Mutex
+	written  int64
+	progress func(written int64)
+}
+
+// writeFiles puts the files of pkg in the empty folder stage. Messages call that folder label.
+func writeFiles(ctx context.Context, pkg *codec.Package, stage, label string, progress func(written int64)) error {
+	root, err := os.OpenRoot(stage)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	w := fileWriter{root: root, progress: progress}
+	blame := func(name string, err error) error {
+		switch {
+		case err == nil:
+			return nil
+		case errors.Is(err, fs.ErrExist):
+			err = errors.New("the package has two names that this disk does not tell apart")
+		}
+		return fmt.Errorf("write %s: %w", filepath.Join(label, filepath.FromSlash(name)), pathCause(err))
+	}
+
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.SetLimit(min(runtime.GOMAXPROCS(0), maxWriters))
+	made := ""
+	err = blame(layout.CodeFolder, root.Mkdir(layout.CodeFolder, 0o777))
+	for file, listErr := range layout.Files(pkg) {
+		if err = cmp.Or(err, listErr, groupCtx.Err()); err != nil {
+			break
+		}
+		if dir := path.Dir(file.Path); dir != made {
+			if err, made = blame(dir, root.MkdirAll(dir, 0o777)), dir; err != nil {
+				break
+			}
+		}
+		group.Go(func() error { return blame(file.Path, w.write(groupCtx, file)) })
+	}
+	return cmp.Or(group.Wait(), err)
+}
+
+func (w *fileWriter) write(ctx context.Context, file layout.File) error {
+	out, err := w.root.OpenFile(file.Path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(w.copy(ctx, out, file), out.Close())
+}
+
+func (w *fileWriter) copy(ctx context.Context, out *os.File, file layout.File) error {
+	in, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	buf := copyBuffers.Get().(*[copyBufferSize]byte)
+	defer copyBuffers.Put(buf)
+	for left := file.Size; left > 0; left -= copyBufferSize {
+		chunk := buf[:min(left, copyBufferSize)]
+		if _, err := io.ReadFull(in, chunk); err != nil {
+			return err
+		}
+		if _, err := out.Write(chunk); err != nil {
+			return err
+		}
+		if err := w.advance(ctx, len(chunk)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *fileWriter) advance(ctx context.Context, n int) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.written += int64(n)
+	w.progress(w.written)
+	return ctx.Err()
+}

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/builder"
+)
+
+func init() { register(newBuildCommand) }
+
+func newBuildCommand() *cobra.Command {
+	var options builder.Options
+	cmd := &cobra.Command{
+		Use:   "build [DIR|ARCHIVE]",
+		Short: "Pack a folder into a .mpkg file",
+		Long: `Pack a folder that holds manifest.toml, or an archive of one, into a .mpkg file.
+The default is the current folder. The same sources always give the same bytes.`,
+		Example: `  midenpkg build examples/fibonacci
+  midenpkg build --locked -o dist/`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return runBuild(cmd, append(args, ".")[0], options) },
+	}
+	cmd.Flags().StringVarP(&options.Output, "output", "o", "", "the `FILE` to write, or a folder for it (default: NAME@VERSION.mpkg here)")
+	addDependencyFlags(cmd)
+	addJSONFlag(cmd)
+	return cmd
+}
+
+func runBuild(cmd *cobra.Command, source string, options builder.Options) (err error) {
+	if options.Dependencies, err = dependencyOptions(cmd); err != nil {
+		return err
+	}
+	bar := newProgress(cmd, "packing")
+	defer bar.clear()
+	warnings := []string{}
+	options.Progress = bar.update
+	options.Warn = func(warning string) {
+		bar.clear()
+		warn(cmd, warning)
+		warnings = append(warnings, warning)
+	}
+
+	dir, release, err := openSource(cmd, source, &options)
+	if err != nil {
+		return err
+	}
+	defer release()
+	result, err := builder.Build(cmd.Context(), dir, options)
+	if bar.clear(); err != nil {
+		return err
+	}
+	value := struct {
+		*builder.Result
+		Warnings []string `json:"warnings"`
+	}{result, warnings}
+	return report(cmd, value, func(w *bytes.Buffer) {
+		fmt.Fprintf(w, "built %s (%d bytes)\ndigest %s\n", result.Path, result.Size, result.Digest)
+	})
+}

@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/layout"
+	"github.com/midenpkg/midenpkg/internal/safetext"
+)
+
+// listedFiles keeps the hint for a missing file short.
+const listedFiles = 10
+
+func init() { register(newCatCommand) }
+
+func newCatCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "cat PKG PATH",
+		Short: "Print one file of a package",
+		Long: `Print the file that unpack would write at PATH. Only that file is read, so the package is not verified.
+On a terminal, control characters and bytes that are not text are escaped.`,
+		Example: `  midenpkg cat wallet.mpkg manifest.toml
+  midenpkg cat wallet.mpkg rodata/0x100.bin > table.bin`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			pkg, err := openPackage(args[0])
+			if err != nil {
+				return err
+			}
+			defer pkg.Close()
+			file, err := layout.Find(pkg.Package, path.Clean(filepath.ToSlash(args[1])))
+			if err != nil {
+				return fmt.Errorf("%s: %w", args[0], hintAtFiles(err))
+			}
+			if err := printFile(cmd.OutOrStdout(), file); err != nil {
+				return fmt.Errorf("%s: %s: %w", args[0], file.Path, err)
+			}
+			return nil
+		},
+	}
+}
+
+func hintAtFiles(err error) error {
+	missing, ok := errors.AsType[*layout.MissingError](err)
+	switch {
+	case !ok || len(missing.Others) == 0:
+		return err
+	case missing.Path == "component.wit":
+		return diag.WithHint(err, "`midenpkg wit print` shows the WIT as text")
+	}
+	if near := diag.Suggest(missing.Path, missing.Others); near != "" {
+		return diag.WithHint(err, "did you mean %q?", near)
+	}
+	others := strings.Join(missing.Others[:min(len(missing.Others), listedFiles)], ", ")
+	if more := len(missing.Others) - listedFiles; more > 0 {
+		others += fmt.Sprintf(" and %d more", more)
+	}
+	return diag.WithHint(err, "it has %s", others)
+}
+
+func printFile(out io.Writer, file layout.File) error {
+	in, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	if isTerminal(out) {
+		return safetext.Copy(out, in)
+	}
+	_, err = io.Copy(out, in)
+	return err
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/codec"
+)
+
+func init() { register(newUnpackCommand) }
+
+func newUnpackCommand() *cobra.Command {
+	var options builder.UnpackOptions
+	cmd := &cobra.Command{
+		Use:   "unpack PKG",
+		Short: "Verify a package and write its canonical folder",
+		Long: `Verify a package, then write it out as the folder NAME@VERSION. A namespace is a folder level.
+Building that folder gives the same package.`,
+		Example: "  midenpkg unpack demo-wallet@1.0.0.mpkg -C out    # writes out/demo/wallet@1.0.0",
+		Args:    cobra.ExactArgs(1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return runUnpack(cmd, args[0], options) },
+	}
+	cmd.Flags().StringVarP(&options.Dir, "directory", "C", "", "make the folder in `DIR` (default: here)")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "replace the folder, and all that it holds, if it exists")
+	addJSONFlag(cmd)
+	return cmd
+}
+
+func runUnpack(cmd *cobra.Command, path string, options builder.UnpackOptions) error {
+	pkg, err := openPackage(path)
+	if err != nil {
+		return err
+	}
+	defer pkg.Close()
+	bar := newProgress(cmd, "unpacking")
+	options.Progress = bar.update
+	dir, err := builder.Unpack(cmd.Context(), pkg.Package, options)
+	bar.clear()
+	if _, inPackage := errors.AsType[*codec.FormatError](err); inPackage {
+		return fmt.Errorf("%s: %w", path, err)
+	} else if err != nil {
+		return err
+	}
+	m := pkg.Manifest()
+	value := struct {
+		Path    string `json:"path"`
+		Name    string `json:"name"`
+		Version string `json:"version"`
+		Digest  string `json:"digest"`
+	}{dir, m.Name, m.Version, pkg.Digest().String()}
+	return report(cmd, value, func(w *bytes.Buffer) { fmt.Fprintf(w, "unpacked %s\n", dir) })
+}
