@@ -22,33 +22,41 @@ type Inputs interface {
 
 // SumAll hashes inputs 0 to n-1.
 func (f Func) SumAll(n int, in Inputs) {
-	workers := 1
-	if n >= 2*inputsPerTask {
-		workers = min(n/inputsPerTask, runtime.GOMAXPROCS(0))
-	}
-	if workers == 1 {
-		f.sumRange(in, 0, n)
-		return
-	}
 	var taken atomic.Int64
-	var wg sync.WaitGroup
-	for range workers {
-		wg.Go(func() {
-			for {
-				start := int(taken.Add(inputsPerTask)) - inputsPerTask
-				if start >= n {
-					return
-				}
-				f.sumRange(in, start, min(start+inputsPerTask, n))
-			}
-		})
+	work := func() { f.drain(&queue{total: n, taken: &taken}, in) }
+	var others sync.WaitGroup
+	if n >= 2*inputsPerTask {
+		for range min(n/inputsPerTask, runtime.GOMAXPROCS(0)) - 1 {
+			others.Go(work)
+		}
 	}
-	wg.Wait()
+	work()
+	others.Wait()
 }
 
-func (f Func) sumRange(in Inputs, start, end int) {
+// A queue deals input numbers to one goroutine, taking a task at a time from
+// what it shares with the others.
+type queue struct {
+	total   int
+	taken   *atomic.Int64
+	at, end int // of the current task
+}
+
+func (q *queue) next() (input int, ok bool) {
+	if q.at == q.end && q.end < q.total {
+		end := int(q.taken.Add(inputsPerTask))
+		q.at, q.end = min(end-inputsPerTask, q.total), min(end, q.total)
+	}
+	if q.at == q.end {
+		return 0, false
+	}
+	q.at++
+	return q.at - 1, true
+}
+
+func (f Func) drainSingly(q *queue, in Inputs) {
 	scratch := make([]uint64, 0, Rate)
-	for i := start; i < end; i++ {
+	for i, ok := q.next(); ok; i, ok = q.next() {
 		in.Output(i, f.Sum(in.Input(i, scratch)))
 	}
 }
