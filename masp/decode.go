@@ -1,0 +1,336 @@
+package masp
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"unicode/utf8"
+
+	"github.com/Masterminds/semver/v3"
+
+	"github.com/midenpkg/midenpkg/internal/masmpath"
+	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// What follows the header of a Format3 package.
+const (
+	libraryTag = "LIB\x00"
+	programTag = "PRG\x00"
+)
+
+// Decode reads data, which must be exactly one package. The result shares the
+// bytes of its forest and sections with data. An error is a [*FormatError].
+func Decode(data []byte) (*Package, error) {
+	d := newDecoder(data)
+	d.readHeader()
+	if err := fault(d.Reader); err != nil {
+		return nil, err
+	}
+	start := d.Offset()
+	forest, size, err := mast.DecodePrefix(data[start:])
+	if e, ok := errors.AsType[*mast.FormatError](err); ok {
+		return nil, &FormatError{Offset: start + e.Offset, Field: "forest: " + e.Field, Err: e.Err}
+	} else if err != nil {
+		return nil, &FormatError{Offset: start, Field: "forest", Err: err}
+	}
+	d.takeForest(forest, size)
+	d = d.inEitherDialect((*decoder).readTrailer)
+	if err := fault(d.Reader); err != nil {
+		return nil, err
+	}
+	return &d.Package, nil
+}
+
+type decoder struct {
+	*midenwire.Reader
+	Package
+
+	items       int // counted against MaxItems
+	spanStart   int64
+	rootDigests map[mast.Digest]bool
+	rootNodes   map[uint32]mast.Digest
+}
+
+func newDecoder(data []byte) *decoder { return &decoder{Reader: midenwire.NewReader(data)} }
+
+// fork returns a decoder that goes on from the same place without disturbing d.
+func (d *decoder) fork() *decoder {
+	reader, other := *d.Reader, *d
+	other.Reader, other.spans = &reader, d.Spans()
+	if d.Program != nil {
+		other.Program = new(*d.Program)
+	}
+	return &other
+}
+
+// inEitherDialect runs read with the form of types that the input turns out to
+// have. Miden VM 0.22.0 changed it, and left both version numbers as they were.
+// If neither form reads, the result is the attempt that got further.
+func (d *decoder) inEitherDialect(read func(*decoder)) *decoder {
+	named := d.fork()
+	named.UnnamedTypes = d.forest.Version() == mast.Version0
+	read(named)
+	if named.Err() == nil || d.Format != Format3 || d.forest.Version() != mast.Version2 {
+		return named
+	}
+	unnamed := d.fork()
+	unnamed.UnnamedTypes = true
+	read(unnamed)
+	return further(named, unnamed)
+}
+
+// further picks the better of two attempts, of which the first has failed.
+func further(failed, other *decoder) *decoder {
+	if other.Err() == nil || fault(other.Reader).Offset > fault(failed.Reader).Offset {
+		return other
+	}
+	return failed
+}
+
+// check records err, if any, as a fault in the field that began at offset.
+func (d *decoder) check(offset int64, field string, err error) {
+	if err != nil {
+		d.Failf(offset, field, "%w", err)
+	}
+}
+
+func (d *decoder) endSpan(name, section string) {
+	d.spans = append(d.spans, Span{name, section, d.spanStart, d.Offset() - d.spanStart})
+	d.spanStart = d.Offset()
+}
+
+// list reads a counted list. The slice grows as entries turn up, since the count is a claim.
+func list[T any](d *decoder, field string, item func() T) []T {
+	at := d.Offset()
+	return repeat(d, at, field, d.Count(field, 1), item)
+}
+
+func repeat[T any](d *decoder, at int64, field string, n int, item func() T) []T {
+	d.spend(at, field, n)
+	var items []T
+	for ; n > 0 && d.Err() == nil; n-- {
+		items = append(items, item())
+	}
+	return items
+}
+
+func (d *decoder) spend(at int64, field string, items int) {
+	if d.items += min(items, MaxItems+1); d.items > MaxItems {
+		d.Failf(at, field, "the package's lists exceed the limit of %d entries", MaxItems)
+	}
+}
+
+// tag reads a byte that must be one of count values from first, and returns its place among them.
+func (d *decoder) tag(field string, first, count int) uint8 {
+	tag := int(d.U8(field))
+	if tag < first || tag >= first+count {
+		d.Failf(d.Offset()-1, field, "unknown value %d", tag)
+		return 0
+	}
+	return uint8(tag - first)
+}
+
+func (d *decoder) readHeader() {
+	if found := d.Take("magic", min(int64(len(Magic)), d.Remaining())); string(found) != Magic {
+		d.Failf(0, "magic", "%w: %s", ErrNotPackage, describeMagic(found))
+	}
+	version := d.Take("format version", 3)
+	if d.Err() != nil {
+		return
+	}
+	d.check(int64(len(Magic)), "format version", checkFormat(version))
+	d.Format = Format(version[0])
+	d.Name = d.Str("name")
+	if d.Format != Format3 || d.Bool("version") {
+		d.Version = d.readVersion("version")
+	}
+	if d.Bool("description") {
+		d.Description = new(d.Str("description"))
+	}
+	d.Kind = d.readKind("kind")
+	if d.Format == Format3 {
+		at := d.Offset()
+		switch tag := d.Take("artifact tag", int64(len(libraryTag))); string(tag) {
+		case programTag:
+			d.Program = &Program{}
+		case libraryTag:
+		default:
+			d.Failf(at, "artifact tag", "want %q or %q, found %q", libraryTag, programTag, tag)
+		}
+	}
+	d.endSpan("header", "")
+}
+
+func describeMagic(found []byte) string {
+	switch {
+	case len(found) == 0:
+		return "the file is empty"
+	case bytes.HasPrefix(found, []byte(forestMagic)):
+		return "it is a MAST forest, program or library with no package around it"
+	case string(found) == "MIDEN":
+		return "it is a .mpkg package"
+	default:
+		return fmt.Sprintf("want %q, found %q", Magic, found)
+	}
+}
+
+func (d *decoder) readVersion(field string) string {
+	at := d.Offset()
+	version := d.Str(field)
+	if _, err := semver.StrictNewVersion(version); err != nil {
+		d.Failf(at, field, "%.100q is not a semantic version", version)
+	}
+	return version
+}
+
+func (d *decoder) readKind(field string) Kind {
+	kinds := d.Format.kinds()
+	return kinds[d.tag(field, 0, len(kinds))]
+}
+
+// takeForest passes over a forest that has been decoded already.
+func (d *decoder) takeForest(forest *mast.Forest, size int) {
+	if v := forest.Version(); !d.Format.Holds(v) {
+		d.Failf(d.Offset(), "forest", "no Miden VM reads MAST %s (Miden VM %s) inside MASP %s (Miden VM %s)",
+			v, v.VMReleases(), d.Format, d.Format.VMReleases())
+	}
+	d.forest, d.forestBytes = forest, d.Take("forest", int64(size))
+	d.rootDigests, d.rootNodes = map[mast.Digest]bool{}, map[uint32]mast.Digest{}
+	for _, root := range forest.Roots() {
+		d.rootDigests[root.Digest], d.rootNodes[root.Node] = true, root.Digest
+	}
+	d.endSpan("forest", "")
+}
+
+// readTrailer reads all that follows the forest.
+func (d *decoder) readTrailer() {
+	switch {
+	case d.Program != nil:
+		d.readProgram()
+		d.endSpan("program", "")
+	case d.Format != Format6:
+		d.Library = d.readExports(libraryTable)
+		d.endSpan("library", "")
+	}
+	d.Exports = d.readExports(manifestTable)
+	d.endSpan("exports", "")
+	if d.Format == Format6 {
+		d.readModules()
+		d.endSpan("modules", "")
+	}
+	d.readDependencies()
+	d.endSpan("dependencies", "")
+	if d.Format == Format6 {
+		d.readEntrypoint()
+		d.endSpan("entrypoint", "")
+	}
+	at := d.Offset()
+	sections := d.Count("sections", 1)
+	d.endSpan("sections", "")
+	d.Sections = repeat(d, at, "sections", sections, func() Section {
+		s := Section{ID: d.Str("section id"), Data: d.Bytes("section data")}
+		d.endSpan("section", s.ID)
+		return s
+	})
+	d.expectEnd("end of package")
+}
+
+func (d *decoder) expectEnd(field string) {
+	if d.Remaining() > 0 {
+		d.Failf(d.Offset(), field, "%d more bytes follow", d.Remaining())
+	}
+}
+
+func (d *decoder) readProgram() {
+	at := d.Offset()
+	d.Program.Kernel = repeat(d, at, "kernel", int(d.U8("kernel")), func() mast.Digest { return d.Word("kernel") })
+	d.Program.Entry = d.readRootNode("entry node")
+}
+
+func (d *decoder) readRootNode(field string) uint32 {
+	at := d.Offset()
+	node := d.U32(field)
+	if _, ok := d.rootNodes[node]; !ok {
+		d.Failf(at, field, "node %d is not a root of the forest", node)
+	}
+	return node
+}
+
+// A nameSet refuses a name that comes twice.
+type nameSet map[string]bool
+
+func (s nameSet) add(name string) error {
+	if s[name] {
+		return fmt.Errorf("%q is listed twice", name)
+	}
+	s[name] = true
+	return nil
+}
+
+func (d *decoder) readModules() {
+	seen := nameSet{}
+	d.Modules = list(d, "modules", func() Module {
+		at := d.Offset()
+		m := Module{Path: d.readPath("module path")}
+		d.check(at, "module path", seen.add(m.Path))
+		m.Submodules = list(d, "submodules", func() string { return d.readName("submodule name") })
+		return m
+	})
+}
+
+func (d *decoder) readDependencies() {
+	seen := nameSet{}
+	d.Dependencies = list(d, "dependencies", func() Dependency {
+		at := d.Offset()
+		dep := Dependency{Name: d.Str("dependency name")}
+		if d.Format != Format3 {
+			d.check(at, "dependency name", seen.add(dep.Name))
+			dep.Kind, dep.Version = d.readKind("dependency kind"), d.readVersion("dependency version")
+		}
+		dep.Digest = d.Word("dependency digest")
+		return dep
+	})
+}
+
+func (d *decoder) readEntrypoint() {
+	const field = "entrypoint"
+	at := d.Offset()
+	if d.Bool(field) {
+		d.Entrypoint = d.readPath(field)
+	}
+	entry, found := d.Entrypoint, d.Entrypoint == ""
+	for _, e := range d.Exports {
+		if e.Kind != ProcedureExport {
+			continue
+		}
+		found = found || e.Path == entry
+		if e.Path != entry && isMain(e.Path) {
+			if entry != "" {
+				d.Failf(at, field, "both %q and %q claim to be the entry", entry, e.Path)
+			}
+			entry = e.Path
+		}
+	}
+	if !found {
+		d.Failf(at, field, "%q is not an exported procedure", entry)
+	}
+}
+
+func (d *decoder) readPath(field string) string {
+	at := d.Offset()
+	path := d.Take(field, int64(d.U16(field)))
+	if !utf8.Valid(path) {
+		d.Failf(at, field, "not UTF-8")
+	}
+	_, err := masmpath.Split(string(path))
+	d.check(at, field, err)
+	return string(path)
+}
+
+func (d *decoder) readName(field string) string {
+	at := d.Offset()
+	name := d.Str(field)
+	d.check(at, field, masmpath.CheckName(name))
+	return name
+}

@@ -1,0 +1,228 @@
+package masp
+
+import (
+	"encoding/binary"
+	"math/big"
+	"slices"
+)
+
+// A table is one of the layouts in which exports are stored.
+type table uint8
+
+const (
+	manifestTable table = iota
+	libraryTable
+	// earlyLibraryTable has no attributes. Only builds from just before Miden VM
+	// 0.20 wrote it, in .masl files whose forest is that of 0.20.
+	earlyLibraryTable
+)
+
+// firstTag returns the byte that stands for ProcedureExport.
+func (t table) firstTag() int {
+	if t == manifestTable {
+		return 1
+	}
+	return 0
+}
+
+func (d *decoder) readExports(t table) []Export {
+	start, seen := d.Offset(), nameSet{}
+	exports := list(d, "exports", func() Export {
+		e := Export{Kind: ExportKind(d.tag("export kind", t.firstTag(), int(TypeExport)+1))}
+		at := d.Offset()
+		e.Path = d.readPath("export path")
+		d.check(at, "export path", seen.add(e.Path))
+		switch e.Kind {
+		case ProcedureExport:
+			d.readProcedure(&e, t)
+		case ConstantExport:
+			e.Value = d.readConstant()
+		case TypeExport:
+			e.Type = new(d.readType(0))
+		}
+		return e
+	})
+	switch {
+	case t != manifestTable && len(exports) == 0:
+		d.Failf(start, "exports", "a library must export something")
+	case d.Format == Format6 && !slices.ContainsFunc(exports, func(e Export) bool { return e.Kind == ProcedureExport }):
+		d.Failf(start, "exports", "a package must export a procedure")
+	}
+	return exports
+}
+
+func (d *decoder) readProcedure(e *Export, t table) {
+	const nodeField, sourceField = "export node", "export source node"
+	if t != manifestTable || d.Format == Format6 && d.Bool(nodeField) {
+		e.Node = new(d.readRootNode(nodeField))
+		e.Digest = d.rootNodes[*e.Node]
+	}
+	if t == manifestTable {
+		if d.Format == Format6 && d.Bool(sourceField) {
+			e.SourceNode = new(d.U32(sourceField))
+		}
+		d.readExportDigest(e)
+	}
+	if d.Bool("signature") {
+		e.Signature = d.readSignature(0)
+	}
+	if t != earlyLibraryTable {
+		e.Attributes = list(d, "attributes", d.readAttribute)
+	}
+}
+
+func (d *decoder) readExportDigest(e *Export) {
+	const field = "export digest"
+	at, ofNode := d.Offset(), e.Digest
+	e.Digest = d.Word(field)
+	switch {
+	case e.Node != nil && e.Digest != ofNode:
+		d.Failf(at, field, "%q is said to be %s, and its node is %s", e.Path, e.Digest, ofNode)
+	case !d.rootDigests[e.Digest]:
+		d.Failf(at, field, "%q is said to be %s, which is not a root of the forest", e.Path, e.Digest)
+	}
+}
+
+func (d *decoder) readSignature(depth int) *Signature {
+	last := ComponentModel
+	if d.UnnamedTypes {
+		last = KernelCall
+	}
+	readType := func() Type { return d.readType(depth) }
+	return &Signature{
+		Convention: Convention(d.tag("calling convention", 0, int(last)+1)),
+		Params:     list(d, "parameters", readType),
+		Results:    list(d, "results", readType),
+	}
+}
+
+// readType reads a type that depth others enclose.
+func (d *decoder) readType(depth int) Type {
+	last := Enum
+	if d.UnnamedTypes {
+		last = Function
+	}
+	t := Type{Kind: TypeKind(d.tag("type", 0, int(last)+1))}
+	if t.Kind <= Felt {
+		return t
+	}
+	if depth++; depth > MaxTypeDepth {
+		d.Failf(d.Offset()-1, "type", "types nest deeper than the limit of %d", MaxTypeDepth)
+		return Type{}
+	}
+	switch t.Kind {
+	case Pointer:
+		t.ElementAddressed = d.Bool("address space")
+		t.Elem = d.readElem(depth)
+	case Struct:
+		d.readStruct(&t, depth)
+	case Array:
+		t.Len = d.Vint("array length")
+		t.Elem = d.readElem(depth)
+	case List:
+		t.Elem = d.readElem(depth)
+	case Function:
+		t.Func = d.readSignature(depth)
+	case Enum:
+		d.readEnum(&t, depth)
+	}
+	return t
+}
+
+// readElem reads a type that stands in no list, and counts it as if it did.
+func (d *decoder) readElem(depth int) *Type {
+	d.spend(d.Offset(), "type", 1)
+	return new(d.readType(depth))
+}
+
+func (d *decoder) readStruct(t *Type, depth int) {
+	optionalName := func(field string) string {
+		if d.UnnamedTypes || !d.Bool(field) {
+			return ""
+		}
+		return d.Str(field)
+	}
+	t.Name = optionalName("struct name")
+	t.Layout = Layout(d.tag("struct layout", 0, int(BigEndianLayout)+1))
+	if t.Layout.hasAlign() {
+		if t.Align = d.U16("struct alignment"); t.Align == 0 {
+			d.Failf(d.Offset()-2, "struct alignment", "must not be zero")
+		}
+	}
+	at := d.Offset()
+	t.Fields = repeat(d, at, "fields", int(d.U8("fields")), func() Field {
+		return Field{Name: optionalName("field name"), Type: d.readType(depth)}
+	})
+}
+
+func (d *decoder) readEnum(t *Type, depth int) {
+	t.Name = d.Str("enum name")
+	at := d.Offset()
+	t.Elem = d.readElem(depth)
+	size := t.Elem.Kind.discriminantSize()
+	if size == 0 {
+		d.Failf(at, "enum discriminant", "want an integer of at most 128 bits, found %s", t.Elem.Kind)
+	}
+	t.Variants = list(d, "variants", func() Variant {
+		v := Variant{Name: d.Str("variant name")}
+		if d.Bool("variant payload") {
+			v.Payload = d.readElem(depth)
+		}
+		if d.Bool("variant value") {
+			bits := slices.Clone(d.Take("variant value", int64(size)))
+			slices.Reverse(bits)
+			v.Value = new(big.Int).SetBytes(bits)
+		}
+		return v
+	})
+}
+
+func (d *decoder) readAttribute() Attribute {
+	a := Attribute{Kind: AttributeKind(d.tag("attribute kind", 0, int(KeyValueAttribute)+1))}
+	a.Name = d.readName("attribute name")
+	if a.Kind == MarkerAttribute {
+		return a
+	}
+	const field = "attribute argument"
+	a.Args = list(d, field, func() Argument {
+		var arg Argument
+		if a.Kind == KeyValueAttribute {
+			arg.Key = d.readName(field)
+		}
+		if kind := attributeValues[d.tag(field, 0, len(attributeValues))]; kind == StringValue {
+			arg.Value = Value{Kind: kind, Text: d.Str(field)}
+		} else {
+			arg.Value = d.readValue(field, kind)
+		}
+		return arg
+	})
+	return a
+}
+
+func (d *decoder) readConstant() Value {
+	const field = "constant"
+	kind := constantValues[d.tag(field, 1, len(constantValues))]
+	if kind == WordHashValue && d.Bool(field) {
+		kind = EventHashValue
+	}
+	return d.readValue(field, kind)
+}
+
+func (d *decoder) readValue(field string, kind ValueKind) Value {
+	v := Value{Kind: kind}
+	felt := func() uint64 {
+		if b := d.Felts(field, 1); b != nil {
+			return binary.LittleEndian.Uint64(b)
+		}
+		return 0
+	}
+	switch kind {
+	case IntValue:
+		v.Int = felt()
+	case WordValue:
+		v.Word = [4]uint64{felt(), felt(), felt(), felt()}
+	default:
+		v.Text = d.readName(field)
+	}
+	return v
+}
