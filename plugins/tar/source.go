@@ -1,0 +1,107 @@
+package tar
+
+import (
+	"archive/tar"
+	"bytes"
+	"errors"
+	"io"
+
+	"github.com/midenpkg/midenpkg/plugins"
+)
+
+// Places in a header block.
+const (
+	typeAt  = 156
+	magicAt = 257
+	magic   = "ustar"
+)
+
+// A source feeds archive/tar from a file or a stream. It watches the header
+// blocks pass, since that package does not tell which extensions it met, nor
+// whether the input ended in the middle of one.
+type source struct {
+	file     *io.SectionReader
+	stream   io.Reader
+	position int64
+
+	inHeaders bool
+	extended  bool             // the last header announces another
+	features  plugins.Features // met since the last entry
+}
+
+// next returns the next header, io.EOF at a clean end, or a fault.
+func (s *source) next(members *tar.Reader) (*tar.Header, error) {
+	s.inHeaders, s.extended = true, false
+	header, err := members.Next()
+	s.inHeaders = false
+	switch {
+	case err == nil, errors.Is(err, tar.ErrInsecurePath): // names are the host's to judge
+		return header, nil
+	case errors.Is(err, io.EOF) && s.position%blockBytes == 0 && !s.extended:
+		return nil, io.EOF
+	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, plugins.Faultf(plugins.Truncated, "the tar is cut short")
+	case errors.Is(err, tar.ErrHeader) && s.position <= blockBytes:
+		return nil, plugins.Faultf(plugins.Malformed, "not a tar, or its first header is damaged")
+	case errors.Is(err, tar.ErrHeader), errors.Is(err, tar.ErrFieldTooLong):
+		return nil, plugins.Faultf(plugins.Malformed, "the tar header before byte %d is damaged or fails its checksum", s.position)
+	}
+	return nil, err
+}
+
+// Read fills p unless the input ends, so that a header is seen whole.
+func (s *source) Read(p []byte) (n int, err error) {
+	if s.file != nil {
+		n, err = s.file.ReadAt(p, s.position)
+	}
+	for s.file == nil && n < len(p) && err == nil {
+		var more int
+		more, err = s.stream.Read(p[n:])
+		n += more
+	}
+	s.position += int64(n)
+	if s.inHeaders && n == blockBytes && len(p) == blockBytes {
+		s.observe(p)
+	}
+	if n == len(p) && errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return n, err
+}
+
+func (s *source) observe(block []byte) {
+	if !bytes.HasPrefix(block[magicAt:], []byte(magic)) {
+		return
+	}
+	switch block[typeAt] {
+	case tar.TypeXHeader:
+		s.features, s.extended = s.features|plugins.PAX, true
+	case tar.TypeXGlobalHeader:
+		s.features |= plugins.PAX
+	case tar.TypeGNULongName, tar.TypeGNULongLink:
+		s.features, s.extended = s.features|plugins.GNULongName, true
+	}
+}
+
+// Seek lets archive/tar skip content, which it does only from the current position.
+func (s *source) Seek(offset int64, whence int) (int64, error) {
+	if whence != io.SeekCurrent || offset < 0 {
+		return -1, errors.ErrUnsupported
+	}
+	if s.file != nil {
+		if offset > s.file.Size()-s.position {
+			return -1, io.ErrUnexpectedEOF
+		}
+		s.position += offset
+	} else if offset > 0 {
+		skipped, err := io.CopyN(io.Discard, s.stream, offset)
+		if s.position += skipped; errors.Is(err, io.EOF) {
+			return -1, io.ErrUnexpectedEOF
+		} else if err != nil {
+			return -1, err
+		}
+	}
+	return s.position, nil
+}
+
+func allZero(data []byte) bool { return bytes.Count(data, []byte{0}) == len(data) }

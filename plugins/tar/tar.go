@@ -1,0 +1,155 @@
+// Package tar is the tar format: V7, ustar, PAX and GNU, with long names and
+// sparse files. A plugin for a compressed tar starts with [ReadStream].
+package tar
+
+import (
+	"archive/tar"
+	"context"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/plugins"
+	"github.com/midenpkg/midenpkg/plugins/internal/ahead"
+)
+
+const (
+	blockBytes = 512
+
+	typeGNUDumpDir = 'D' // a directory in an incremental archive
+	typeGNULabel   = 'V'
+
+	// blameBytes is how far a stream is read beyond a fault in its tar, in case
+	// the stream's own checksum shows damage to be the cause.
+	blameBytes = 1 << 20
+)
+
+// Format reads uncompressed tar archives.
+type Format struct{}
+
+// Info implements [plugins.Format].
+func (Format) Info() plugins.Info {
+	return plugins.Info{
+		Name:        "tar",
+		Description: "tar archives: ustar, PAX and GNU",
+		Extensions:  []string{".tar"},
+		Magic:       []plugins.Magic{{Offset: magicAt, Bytes: []byte(magic)}},
+	}
+}
+
+// Read implements [plugins.Format].
+func (Format) Read(_ context.Context, archive *plugins.Archive, out *plugins.Writer) error {
+	return read(&source{file: archive.SectionReader}, archive.SkipContent, out)
+}
+
+// ReadStream reports the tar that comes out of a decompressor. It runs the
+// decompressor on a goroutine of its own, counts its output towards the
+// inflation caps, and reads it to the end so that its checksum is checked.
+func ReadStream(decompressed io.Reader, archive *plugins.Archive, out *plugins.Writer) error {
+	stream := ahead.Start(func(w *ahead.Writer) error {
+		_, err := w.ReadFrom(decompressed)
+		return streamFault(err)
+	})
+	defer stream.Close()
+	err := read(&source{stream: out.Inflated(stream)}, archive.SkipContent, out)
+	if err != nil {
+		if _, cause := io.CopyN(io.Discard, stream, blameBytes); cause != nil && !errors.Is(cause, io.EOF) {
+			return cause
+		}
+	}
+	return err
+}
+
+func streamFault(err error) error {
+	if _, isFault := errors.AsType[*plugins.Fault](err); isFault || err == nil {
+		return err
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return plugins.Faultf(plugins.StreamTruncated, "the compressed stream is cut short")
+	}
+	return plugins.Faultf(plugins.StreamData, "the compressed stream is damaged: %v", err)
+}
+
+func read(in *source, skipContent bool, out *plugins.Writer) error {
+	members := tar.NewReader(in)
+	for {
+		header, err := in.next(members)
+		if errors.Is(err, io.EOF) {
+			return readTail(in, out)
+		} else if err != nil {
+			return err
+		}
+		if header.Typeflag == tar.TypeXGlobalHeader || header.Typeflag == typeGNULabel {
+			continue
+		}
+		entry := entryOf(header)
+		entry.Features |= in.features
+		in.features = 0
+		switch {
+		case entry.Type != plugins.File:
+			err = out.Add(entry, nil)
+		case in.file != nil && entry.Features&plugins.Sparse == 0:
+			err = out.AddStored(entry, in.position)
+		case skipContent:
+			err = out.Add(entry, nil)
+		default:
+			err = out.Add(entry, members)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func entryOf(header *tar.Header) plugins.Entry {
+	entry := plugins.Entry{Name: header.Name, Mode: uint32(header.Mode)}
+	switch header.Typeflag {
+	case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
+		entry.Size = header.Size
+		if header.Size == 0 && strings.HasSuffix(header.Name, "/") {
+			entry.Type = plugins.Directory
+		} else if isSparse(header) {
+			entry.Features = plugins.Sparse
+		}
+	case tar.TypeDir, typeGNUDumpDir:
+		entry.Type = plugins.Directory
+	case tar.TypeSymlink:
+		entry.Type, entry.Link = plugins.Symlink, header.Linkname
+	case tar.TypeLink:
+		entry.Type, entry.Link = plugins.HardLink, header.Linkname
+	case tar.TypeChar, tar.TypeBlock:
+		entry.Type = plugins.Device
+	case tar.TypeFifo:
+		entry.Type = plugins.FIFO
+	default:
+		entry.Type = plugins.Other
+	}
+	return entry
+}
+
+func isSparse(header *tar.Header) bool {
+	for key := range header.PAXRecords {
+		if strings.HasPrefix(key, "GNU.sparse.") {
+			return true
+		}
+	}
+	return header.Typeflag == tar.TypeGNUSparse
+}
+
+// readTail reads what follows the end marker, which should be padding.
+func readTail(in *source, out *plugins.Writer) error {
+	buffer := make([]byte, 16<<10)
+	for warned := false; !warned || in.file == nil; {
+		n, err := in.Read(buffer)
+		if !warned && !allZero(buffer[:n]) {
+			out.Warnf("data after the tar's end marker is ignored")
+			warned = true
+		}
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
