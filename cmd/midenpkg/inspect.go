@@ -18,7 +18,9 @@ func newInspectCommand() *cobra.Command {
 		Use:   "inspect FILE",
 		Short: "Show what a package holds",
 		Long: `Show a package's metadata, the size of each section, its interface, procedure
-roots, external nodes, rodata segments, dependencies and extras.
+roots, external nodes, rodata segments, dependencies and extras. FILE is a .mpkg, a
+.masp or a bare forest (.mast, .masl, .masb), told by content. For a .masp, the digest
+is the one by which the Miden tools know it, and the exports have their signatures.
 
 inspect reads no rodata and no extras, so it is as quick on a large package as on a
 small one. For the same reason it does not verify: it shows what the file claims.

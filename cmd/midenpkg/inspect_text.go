@@ -16,6 +16,9 @@ func printDescription(w *bytes.Buffer, d *describe.Description) {
 	printList(w, "Sections", d.Sections, func(s describe.Section) []string {
 		return []string{s.Name, fmt.Sprintf("%10s", describe.Size(s.Size)), fmt.Sprintf("%5.1f%%", 100*float64(s.Size)/float64(d.Size))}
 	})
+	printList(w, "Exports", d.Exports, func(e describe.Export) []string {
+		return []string{e.Kind, e.Path, joinWords(e.Attributes, e.Signature)}
+	})
 	printList(w, "Roots", d.Roots, func(r describe.Root) []string {
 		start := d.Start != nil && *d.Start == r.Digest
 		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+startWord(d)+")"), onlyIf(r.External, "(external)"))}

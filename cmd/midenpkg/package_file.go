@@ -3,9 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/describe"
 	"github.com/midenpkg/midenpkg/internal/diag"
 )
 
@@ -19,23 +21,46 @@ func (p *packageFile) Close() error { return p.file.Close() }
 
 // openPackage names path in its errors.
 func openPackage(path string) (*packageFile, error) {
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
-	case info.IsDir():
-		return nil, diag.WithHint(fmt.Errorf("%s is a folder, not a package", path), "`midenpkg build` packs a folder")
-	case !info.Mode().IsRegular():
-		return nil, fmt.Errorf("%s is not a regular file; a package cannot be read from a pipe", path)
-	}
-	file, err := os.Open(path)
+	pkg, file, err := openWith(path, codec.Open)
 	if err != nil {
 		return nil, err
 	}
-	pkg, err := codec.Open(file, info.Size())
-	if err != nil {
-		_ = file.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
 	return &packageFile{pkg, file}, nil
+}
+
+// An anyFile is like a packageFile, but may also be a .masp or a bare forest.
+type anyFile struct {
+	describe.File
+	file *os.File
+}
+
+func (f *anyFile) Close() error { return f.file.Close() }
+
+func openAnyFile(path string) (*anyFile, error) {
+	opened, file, err := openWith(path, describe.Open)
+	if err != nil {
+		return nil, err
+	}
+	return &anyFile{opened, file}, nil
+}
+
+func openWith[T any](path string, open func(source io.ReaderAt, size int64) (T, error)) (opened T, _ *os.File, _ error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return opened, nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+	case info.IsDir():
+		return opened, nil, diag.WithHint(fmt.Errorf("%s is a folder, not a package", path), "`midenpkg build` packs a folder")
+	case !info.Mode().IsRegular():
+		return opened, nil, fmt.Errorf("%s is not a regular file; a package cannot be read from a pipe", path)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return opened, nil, err
+	}
+	if opened, err = open(file, info.Size()); err != nil {
+		_ = file.Close()
+		return opened, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return opened, file, nil
 }

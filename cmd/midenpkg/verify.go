@@ -35,7 +35,8 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify FILE",
 		Short: "Check that a package is whole, and who signed it",
 		Long: `Check every byte of a package: both HMACs, the rodata, the WIT, the digest of every
-MAST node, the extras, and each vendored package in the same way.
+MAST node, the extras, and each vendored package in the same way. A .masp or a bare
+forest has no HMAC; its structure, its exports and every digest are checked.
 
 That proves integrity, not authorship: anyone can build a package that passes. With
 --key, the file must also carry a signature by that key, in FILE.minisig or the file
@@ -111,7 +112,7 @@ func verifyFile(cmd *cobra.Command, path string, flags verifyFlags, options desc
 		v.VMVersion = options.VM.String()
 	}
 	if publisher != nil {
-		if v.Signature, err = publisher.run(cmd, file.content, d); err != nil {
+		if v.Signature, err = publisher.run(cmd, file.Content(), d); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}

@@ -23,6 +23,7 @@ func (d *Description) setCode(forest *mast.Forest, names map[mast.Digest][]strin
 	for digest, own := range hasCode {
 		root := Root{Digest: digest, Names: append([]string{}, names[digest]...), External: !own}
 		slices.Sort(root.Names)
+		root.Names = slices.Compact(root.Names)
 		d.Roots = append(d.Roots, root)
 	}
 	slices.SortFunc(d.Roots, func(a, b Root) int { return byText(a.Digest, b.Digest) })

@@ -22,6 +22,8 @@ type Description struct {
 
 	Sections     []Section     `json:"sections"`
 	Code         Code          `json:"mast"`
+	WIT          Interface     `json:"wit"`
+	Exports      []Export      `json:"exports"`
 	Roots        []Root        `json:"roots"`
 	Externals    []mast.Digest `json:"externals"`
 	Segments     []Segment     `json:"segments"`
@@ -38,6 +40,29 @@ type Section struct {
 	Name   string `json:"name"`
 	Offset int64  `json:"offset"`
 	Size   int64  `json:"size"`
+	Custom bool   `json:"custom"` // a .masp section, named by its ID
+}
+
+// An Interface sums up the WIT of a .mpkg.
+type Interface struct {
+	Package string `json:"package"`
+	Items   []Item `json:"items"`
+}
+
+// An Item is one thing that the WIT defines.
+type Item struct {
+	Kind      string `json:"kind"`
+	Name      string `json:"name"`
+	Signature string `json:"signature"`
+}
+
+// An Export is a procedure, constant or type of a .masp.
+type Export struct {
+	Kind       string       `json:"kind"`
+	Path       string       `json:"path"`
+	Signature  string       `json:"signature"` // or a constant's value, or a type's definition; "" if not known
+	Attributes string       `json:"attributes"`
+	Digest     *mast.Digest `json:"digest"` // of a procedure
 }
 
 // Code sums up the forest.
@@ -98,7 +123,8 @@ func (d *Description) ID() string {
 func newDescription(format Format, size int64) *Description {
 	return &Description{
 		Format: format, Size: size,
-		Sections: []Section{}, Roots: []Root{}, Externals: []mast.Digest{},
+		Sections: []Section{}, WIT: Interface{Items: []Item{}}, Exports: []Export{},
+		Roots: []Root{}, Externals: []mast.Digest{},
 		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},
 		Problems: []string{},
 	}

@@ -4,14 +4,22 @@
 package describe
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
+
+// MaxDecodedBytes caps a .masp or a bare forest, which is decoded in memory.
+const MaxDecodedBytes = codec.MaxForestBytes
+
+const forestMagic = "MAST"
 
 // A Format is a kind of file.
 type Format string
@@ -27,6 +35,8 @@ const (
 type File interface {
 	// Describe reads everything but rodata and the contents of extras. It checks no HMAC.
 	Describe() *Description
+	// Content streams the whole file.
+	Content() *io.SectionReader
 	// Forest returns the code, with every digest recomputed.
 	Forest() (*mast.Forest, error)
 	// Verify makes every check that the format allows.
@@ -57,6 +67,25 @@ func Open(source io.ReaderAt, size int64) (File, error) {
 			return nil, err
 		}
 		return Package{pkg}, nil
+	case strings.HasPrefix(magic, masp.Magic):
+		return decodeWhole(source, size, decodeUpstream)
+	case strings.HasPrefix(magic, forestMagic):
+		return decodeWhole(source, size, decodeForest)
 	}
 	return nil, ErrUnknownFormat
+}
+
+func decodeWhole(source io.ReaderAt, size int64, decode func([]byte) (File, error)) (File, error) {
+	if size > MaxDecodedBytes {
+		return nil, fmt.Errorf("the file has %d bytes, and the limit for its format is %d", size, MaxDecodedBytes)
+	}
+	data := make([]byte, size)
+	if _, err := io.ReadFull(io.NewSectionReader(source, 0, size), data); err != nil {
+		return nil, err
+	}
+	return decode(data)
+}
+
+func sectionOf(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }

@@ -3,6 +3,7 @@ package describe
 import (
 	"context"
 	"fmt"
+	"io"
 	"strconv"
 
 	"github.com/midenpkg/midenpkg/codec"
@@ -11,6 +12,9 @@ import (
 
 // A Package is a .mpkg as a [File].
 type Package struct{ *codec.Package }
+
+// Content implements [File].
+func (p Package) Content() *io.SectionReader { return p.Reader(codec.Span{Size: p.Size()}) }
 
 // Describe implements [File].
 func (p Package) Describe() *Description {
@@ -36,7 +40,9 @@ func (p Package) Describe() *Description {
 }
 
 func (p Package) sections() []Section {
-	section := func(name string, span codec.Span) Section { return Section{name, span.Offset, span.Size} }
+	section := func(name string, span codec.Span) Section {
+		return Section{Name: name, Offset: span.Offset, Size: span.Size}
+	}
 	s := p.Sections()
 	return []Section{
 		section("header", s.Header),

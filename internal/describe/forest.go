@@ -1,0 +1,50 @@
+package describe
+
+import (
+	"context"
+	"io"
+
+	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// A bareForest is a .mast, or the code of a .masb or .masl. Decoding it has made every check.
+type bareForest struct {
+	forest     *mast.Forest
+	forestSize int64
+	content    *io.SectionReader
+}
+
+func decodeForest(data []byte) (File, error) {
+	forest, err := masp.ReadForest(data)
+	if err != nil {
+		return nil, err
+	}
+	content := sectionOf(data)
+	size, err := mast.Measure(content, content.Size())
+	return bareForest{forest, size, content}, err
+}
+
+func (b bareForest) Content() *io.SectionReader {
+	return io.NewSectionReader(b.content, 0, b.content.Size())
+}
+
+func (b bareForest) Forest() (*mast.Forest, error) { return b.forest, nil }
+
+func (b bareForest) Verify(_ context.Context, opts VerifyOptions) error {
+	if opts.VM == nil {
+		return nil
+	}
+	return opts.VM.checkMAST(b.forest.Version())
+}
+
+func (b bareForest) Describe() *Description {
+	d := newDescription(Forest, b.content.Size())
+	d.FormatVersion = b.forest.Version().String()
+	d.Sections = append(d.Sections, Section{Name: "mast", Size: b.forestSize})
+	if rest := d.Size - b.forestSize; rest > 0 {
+		d.Sections = append(d.Sections, Section{Name: "entry or exports", Offset: b.forestSize, Size: rest})
+	}
+	d.setCode(b.forest, nil)
+	return d
+}

@@ -1,0 +1,113 @@
+package describe
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// firstFormat4VM is the one release at which the container changed and the MAST did not.
+const firstFormat4VM = "0.22.1"
+
+// An upstream is a .masp. Decoding it has made every check.
+type upstream struct {
+	pkg     *masp.Package
+	content *io.SectionReader
+}
+
+func decodeUpstream(data []byte) (File, error) {
+	pkg, err := masp.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	return upstream{pkg, sectionOf(data)}, nil
+}
+
+func (u upstream) Content() *io.SectionReader {
+	return io.NewSectionReader(u.content, 0, u.content.Size())
+}
+
+func (u upstream) Forest() (*mast.Forest, error) { return u.pkg.Forest(), nil }
+
+func (u upstream) Verify(_ context.Context, opts VerifyOptions) error {
+	if opts.VM == nil {
+		return nil
+	}
+	if err := opts.VM.checkMAST(u.pkg.Forest().Version()); err != nil {
+		return err
+	}
+	if format := u.pkg.Format; opts.VM.atLeast(firstFormat4VM) == (format == masp.Format3) {
+		return fmt.Errorf("the file is MASP %s, for Miden VM %s, which VM %s cannot read", format, format.VMReleases(), opts.VM)
+	}
+	return nil
+}
+
+func (u upstream) Describe() *Description {
+	p := u.pkg
+	d := newDescription(Masp, u.content.Size())
+	d.FormatVersion = p.Format.String()
+	d.Name, d.Version, d.Kind, d.Digest = p.Name, p.Version, p.Kind.String(), new(p.Digest())
+	if p.Description != nil {
+		d.Summary = *p.Description
+	}
+	if entry, ok := p.Entry(); ok {
+		d.Start = &entry
+	}
+	d.Debug = slices.ContainsFunc(p.Sections, masp.Section.IsDebug)
+	for _, span := range p.Spans() {
+		d.Sections = append(d.Sections, upstreamSection(span))
+	}
+	for _, dep := range p.Dependencies {
+		d.Dependencies = append(d.Dependencies, Dependency{Name: dep.Name, Requirement: dep.Version, Digest: &dep.Digest})
+	}
+	for _, export := range p.Exports {
+		d.Exports = append(d.Exports, upstreamExport(export))
+	}
+	names := map[mast.Digest][]string{}
+	for _, export := range slices.Concat(p.Exports, p.Library) {
+		if export.Kind == masp.ProcedureExport {
+			names[export.Digest] = append(names[export.Digest], export.Path)
+		}
+	}
+	d.setCode(p.Forest(), names)
+	return d
+}
+
+func upstreamSection(span masp.Span) Section {
+	section := Section{Name: span.Name, Offset: span.Offset, Size: span.Size}
+	switch span.Name {
+	case "forest":
+		section.Name = "mast"
+	case "sections":
+		section.Name = "section count"
+	case "section":
+		section.Name, section.Custom = span.Section, true
+	}
+	return section
+}
+
+func upstreamExport(export masp.Export) Export {
+	e := Export{Kind: export.Kind.String(), Path: export.Path}
+	switch export.Kind {
+	case masp.ConstantExport:
+		e.Signature = export.Value.String()
+	case masp.TypeExport:
+		e.Signature = export.Type.String()
+	case masp.ProcedureExport:
+		e.Digest = &export.Digest
+		if export.Signature != nil {
+			e.Signature = export.Signature.String()
+		}
+	}
+	attributes := make([]string, len(export.Attributes))
+	for i, attribute := range export.Attributes {
+		attributes[i] = attribute.String()
+	}
+	e.Attributes = strings.Join(attributes, " ")
+	return e
+}
