@@ -41,7 +41,9 @@ type Entry struct {
 	Version      string
 	Digest       manifest.Digest
 	PinnedOnly   bool                  // it is not the version that unpinned dependencies on Name take
+	FromPath     bool                  // it was built from a folder, so no registry need have it
 	Dependencies []manifest.Dependency // with only Name, Requirement and Digest
+	Embeds       []manifest.Digest     // the packages inside it, which Dependencies leaves out
 }
 
 // Encode writes entries in the one form that the file has.
@@ -53,20 +55,32 @@ func Encode(entries []Entry) []byte {
 		if e.PinnedOnly {
 			out.WriteString("pinned-only = true\n")
 		}
-		if len(e.Dependencies) == 0 {
-			continue
+		if e.FromPath {
+			out.WriteString("from-path = true\n")
 		}
-		out.WriteString("dependencies = [\n")
-		for _, d := range e.Dependencies {
-			fmt.Fprintf(out, "  { name = %s, version = %s", tomltree.Quote(d.Name), tomltree.Quote(d.Requirement))
-			if d.Digest != nil {
-				fmt.Fprintf(out, ", digest = \"%s\"", d.Digest)
-			}
-			out.WriteString(" },\n")
-		}
-		out.WriteString("]\n")
+		writeList(out, "dependencies", e.Dependencies, encodeDependency)
+		writeList(out, "embeds", e.Embeds, func(d manifest.Digest) string { return tomltree.Quote(d.String()) })
 	}
 	return out.Bytes()
+}
+
+func writeList[T any](out *bytes.Buffer, key string, items []T, encode func(T) string) {
+	if len(items) == 0 {
+		return
+	}
+	fmt.Fprintf(out, "%s = [\n", key)
+	for _, item := range items {
+		fmt.Fprintf(out, "  %s,\n", encode(item))
+	}
+	out.WriteString("]\n")
+}
+
+func encodeDependency(d manifest.Dependency) string {
+	text := fmt.Sprintf("{ name = %s, version = %s", tomltree.Quote(d.Name), tomltree.Quote(d.Requirement))
+	if d.Digest != nil {
+		text += fmt.Sprintf(", digest = \"%s\"", d.Digest)
+	}
+	return text + " }"
 }
 
 func compare(a, b Entry) int {
@@ -83,11 +97,13 @@ type storedEntry struct {
 	Version      string `toml:"version"`
 	Digest       string `toml:"digest"`
 	PinnedOnly   bool   `toml:"pinned-only"`
+	FromPath     bool   `toml:"from-path"`
 	Dependencies []struct {
 		Name    string  `toml:"name"`
 		Version string  `toml:"version"`
 		Digest  *string `toml:"digest"`
 	} `toml:"dependencies"`
+	Embeds []string `toml:"embeds"`
 }
 
 // Parse reads the file called fileName.
@@ -95,6 +111,9 @@ func Parse(fileName string, data []byte) ([]Entry, error) {
 	text, err := textfile.Decode(fileName, data)
 	if err != nil {
 		return nil, err
+	}
+	if fault := findConflictMarker(fileName, text); fault != nil {
+		return nil, fault
 	}
 	var stored storedFile
 	err = toml.NewDecoder(strings.NewReader(text)).DisallowUnknownFields().Decode(&stored)
@@ -111,6 +130,22 @@ func Parse(fileName string, data []byte) ([]Entry, error) {
 	return entries, nil
 }
 
+// findConflictMarker also finds what is left of a conflict that was half mended.
+func findConflictMarker(fileName, text string) *diag.Diagnostic {
+	offset := 0
+	for line := range strings.Lines(text) {
+		for _, marker := range [...]string{"<<<<<<<", "|||||||", "=======", ">>>>>>>"} {
+			if strings.HasPrefix(line, marker) {
+				source := diag.Source{Name: fileName, Text: text}
+				return source.At(offset, len(marker), "the file has an unresolved merge conflict").
+					WithHint(`take either side and build, which keeps that side's versions; or run "midenpkg update" to choose all anew`)
+			}
+		}
+		offset += len(line)
+	}
+	return nil
+}
+
 func locate(fileName, text string, err error) error {
 	fault := &diag.Diagnostic{File: fileName, Message: strings.TrimPrefix(err.Error(), "toml: "), Hint: mendHint}
 	if located, ok := errors.AsType[*toml.DecodeError](err); ok {
@@ -118,9 +153,6 @@ func locate(fileName, text string, err error) error {
 		fault.Line, fault.Column = located.Position()
 		lines := strings.SplitN(text, "\n", fault.Line+1)
 		fault.Source = lines[min(max(fault.Line, 1), len(lines))-1]
-	}
-	if strings.HasPrefix(fault.Source, "<<<<<<<") {
-		fault.Message = "the file has an unresolved merge conflict"
 	}
 	return fault
 }
@@ -146,7 +178,7 @@ func (f *storedFile) entries() ([]Entry, error) {
 }
 
 func (s *storedEntry) entry() (e Entry, err error) {
-	e = Entry{Name: s.Name, Version: s.Version, PinnedOnly: s.PinnedOnly}
+	e = Entry{Name: s.Name, Version: s.Version, PinnedOnly: s.PinnedOnly, FromPath: s.FromPath}
 	if e.Digest, err = manifest.ParseDigest(s.Digest); err != nil {
 		return e, err
 	}
@@ -162,6 +194,13 @@ func (s *storedEntry) entry() (e Entry, err error) {
 			}
 		}
 		e.Dependencies = append(e.Dependencies, d)
+	}
+	for _, text := range s.Embeds {
+		digest, err := manifest.ParseDigest(text)
+		if err != nil {
+			return e, err
+		}
+		e.Embeds = append(e.Embeds, digest)
 	}
 	described := manifest.Manifest{Name: e.Name, Version: e.Version, Dependencies: e.Dependencies}
 	return e, described.Validate()

@@ -26,13 +26,17 @@ name = "ns/c"
 version = "2.0.0+x"
 digest = "0x0200000000000000000000000000000000000000000000000000000000000000"
 pinned-only = true
+from-path = true
+embeds = [
+  "0x0300000000000000000000000000000000000000000000000000000000000000",
+]
 `
 
 func TestFormatIsFrozen(t *testing.T) {
 	a := Entry{Name: "a", Version: "1.0.0", Digest: manifest.Digest{1}, Dependencies: []manifest.Dependency{
 		{Name: "b", Requirement: ">=1, <3"}, {Name: "ns/c", Requirement: "2", Digest: &manifest.Digest{2}},
 	}}
-	c := Entry{Name: "ns/c", Version: "2.0.0+x", Digest: manifest.Digest{2}, PinnedOnly: true}
+	c := Entry{Name: "ns/c", Version: "2.0.0+x", Digest: manifest.Digest{2}, PinnedOnly: true, FromPath: true, Embeds: []manifest.Digest{{3}}}
 	if got := string(Encode([]Entry{c, a})); got != frozen {
 		t.Errorf("got\n%s", got)
 	}
@@ -48,6 +52,7 @@ func TestDamagedFiles(t *testing.T) {
 		{"version = 1\n", "version = 2\nnovelty = 1\n", "lock has format version 2, and this midenpkg reads 1; upgrade midenpkg"},
 		{"version = 1\n", "", `lock: the line "version = 1" is missing`},
 		{"pinned-only", "<<<<<<< HEAD\npinned-only", "lock:17:1: the file has an unresolved merge conflict"},
+		{"pinned-only", ">>>>>>> theirs\npinned-only", "lock:17:1: the file has an unresolved merge conflict"},
 		{"pinned-only", "pinned", "lock:17:1: unknown field"},
 		{`"a"`, `"../a"`, `lock: package 1 ("../a"): "../a" is not a package name`},
 		{"0x01", "0x00", `lock: package 1 ("a"): its digest is all zeros`},

@@ -1,0 +1,65 @@
+package deps
+
+import (
+	"bytes"
+	"errors"
+	"path/filepath"
+
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// EditOptions adjust [Add], [Remove] and [Update].
+type EditOptions struct {
+	Options
+
+	// DryRun reports what would change and writes nothing.
+	DryRun bool
+}
+
+// An Edit says what [Add], [Remove] or [Update] did.
+type Edit struct {
+	Dependencies []manifest.Dependency // the entries written to the manifest, or removed from it
+	Changes      []Change              // to the lock
+	Warnings     []string
+}
+
+// A draft is a manifest being edited.
+type draft struct {
+	dir            string
+	original, text []byte
+	manifest       *manifest.Manifest
+}
+
+func openDraft(dir string) (*draft, error) {
+	m, text, err := readManifest(dir)
+	return &draft{dir: dir, original: text, text: text, manifest: m}, err
+}
+
+func (d *draft) path() string { return filepath.Join(d.dir, manifest.FileName) }
+
+// accept takes the result of an edit, if it is still a manifest.
+func (d *draft) accept(text []byte, err error) error {
+	if err == nil {
+		d.text = text
+		d.manifest, err = manifest.Parse(d.path(), text)
+	}
+	return err
+}
+
+func (d *draft) save(opts EditOptions, lock []rewrite) error {
+	switch {
+	case opts.DryRun:
+		return nil
+	case bytes.Equal(d.text, d.original):
+		return rewriteFiles(lock...)
+	}
+	// Resolving can take a while, and an editor may have saved the file since.
+	current, err := readFile(d.path(), manifest.MaxFileBytes)
+	if err != nil {
+		return err
+	}
+	if !bytes.Equal(current, d.original) {
+		return errors.New(d.path() + " was changed meanwhile, and is left as it is; run the command again")
+	}
+	return rewriteFiles(append([]rewrite{{d.path(), d.text}}, lock...)...)
+}

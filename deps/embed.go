@@ -1,0 +1,61 @@
+package deps
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// markEmbedded finds the vendored dependencies and all that they need and do not hold themselves.
+func (g *Graph) markEmbedded() error {
+	ids := map[string]*Node{}
+	for _, n := range reach(g.Root, func(from *Node, e Edge) bool { return (from != g.Root || e.Vendored) && e.To.Source != FromNested }) {
+		if other := ids[n.ID()]; other != nil {
+			err := fmt.Errorf("two different packages are both %s, and etc/vendor has room for one: %s (%s) and %s (%s)",
+				n.ID(), other.Digest, other.Source, n.Digest, n.Source)
+			return diag.WithHint(marked{err, ErrConflict}, "give the changed one a new version, or make the pins agree")
+		}
+		n.Embedded, ids[n.ID()] = true, n
+	}
+	return nil
+}
+
+func (g *Graph) fetchEmbedded(ctx context.Context) ([]*Node, error) {
+	embedded := slices.DeleteFunc(slices.Clone(g.Packages), func(n *Node) bool { return !n.Embedded })
+	return embedded, g.session.fetchAll(ctx, embedded)
+}
+
+// Embedded returns the files that a build puts under etc/vendor, fetching them
+// if need be. It adds a warning to the graph for the packages in the folder's
+// own etc/vendor that nothing needs.
+func (g *Graph) Embedded(ctx context.Context) ([]codec.File, error) {
+	embedded, err := g.fetchEmbedded(ctx)
+	if err != nil {
+		return nil, err
+	}
+	files := make([]codec.File, len(embedded))
+	for i, n := range embedded {
+		files[i] = codec.File{Path: codec.VendorPath(n.Package.Manifest()), Data: wholePackage(n.Package)}
+	}
+	var unneeded []string
+	for _, h := range g.unneededFiles() {
+		unneeded = append(unneeded, h.location)
+	}
+	if len(unneeded) > 0 {
+		g.Warnings = append(g.Warnings, "not packed, since no dependency needs it: "+listSome(unneeded, ", ")+"; `midenpkg vendor` brings etc/vendor up to date")
+	}
+	return files, nil
+}
+
+// unneededFiles lists the packages in etc/vendor that are not in the graph.
+func (g *Graph) unneededFiles() []*holding {
+	needed := map[manifest.Digest]bool{}
+	for _, n := range g.Packages {
+		needed[n.Digest] = true
+	}
+	return slices.DeleteFunc(slices.Clone(g.folder.vendored), func(h *holding) bool { return needed[h.described.Digest] })
+}

@@ -1,0 +1,70 @@
+package deps
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/signing"
+	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
+)
+
+// Fetch gives every node its Package, downloading those that the cache lacks.
+func (g *Graph) Fetch(ctx context.Context) error { return g.session.fetchAll(ctx, g.Packages) }
+
+func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
+	wanted := slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool {
+		if n.Package == nil {
+			n.Package = s.fetched[n.Digest]
+		}
+		return n.Package != nil
+	})
+	return inParallel(ctx, wanted, func(ctx context.Context, _ int, n *Node) error {
+		entry, err := s.fetch(ctx, n, nil)
+		if errors.Is(err, registry.ErrNotFound) {
+			return diag.WithHint(err, "it is in %s; name its registry with --registry, or choose anew with `midenpkg update %s`", LockName, n.Name)
+		} else if err != nil {
+			return err
+		}
+		if !slices.EqualFunc(entry.Package.Manifest().Dependencies, n.described.Dependencies, sameRecord) {
+			return diag.WithHint(fmt.Errorf("%s lists other dependencies for %s than the package has", LockName, n.ID()),
+				"restore the file from version control, or run `midenpkg update %s`", n.Name)
+		}
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		n.Package, s.fetched[n.Digest] = entry.Package, entry.Package
+		return nil
+	})
+}
+
+func sameRecord(a, b manifest.Dependency) bool {
+	return a.Name == b.Name && a.Requirement == b.Requirement &&
+		(a.Digest == nil) == (b.Digest == nil) && (a.Digest == nil || *a.Digest == *b.Digest)
+}
+
+func (s *session) fetch(ctx context.Context, n *Node, key *signing.PublicKey) (*vendorcache.Entry, error) {
+	r, err := s.registry()
+	if err != nil {
+		return nil, err
+	}
+	cache, err := s.cache()
+	if err != nil {
+		return nil, err
+	}
+	entry, err := r.Fetch(ctx, cache, registry.Request{Name: n.Name, Version: n.Version, Digest: n.Digest, Key: key})
+	if err != nil {
+		return nil, offlineHint(err)
+	}
+	s.onClose(entry.Close)
+	return entry, nil
+}
+
+func wholePackage(pkg *codec.Package) *io.SectionReader {
+	return pkg.Reader(codec.Span{Size: pkg.Size()})
+}

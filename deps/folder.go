@@ -1,0 +1,93 @@
+package deps
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
+	"github.com/midenpkg/midenpkg/deps/internal/solver"
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/signing"
+)
+
+const packageSuffix = ".mpkg"
+
+// A folder is a package folder, and what it says about its dependencies.
+type folder struct {
+	dir      string
+	manifest *manifest.Manifest
+	outer    *folder // the one that has this as a path dependency
+	real     string  // dir, without links
+	update   *update // nil unless versions are to be chosen anew
+
+	lock        []lockfile.Entry
+	hasLock     bool
+	damagedLock bool
+	vendored    []*holding // the packages in etc/vendor, in order of preference
+	paths       []*builtPath
+}
+
+func (f *folder) lockPath() string  { return filepath.Join(f.dir, LockName) }
+func (f *folder) vendorDir() string { return filepath.Join(f.dir, "etc", codec.VendorFolder) }
+
+// IsVendorFile reports whether path, slash-separated and from etc/, is a package
+// in etc/vendor or the signature of one. A build packs [Graph.Embedded] in their place.
+func IsVendorFile(path string) bool {
+	return strings.HasPrefix(path, codec.VendorFolder) && strings.HasSuffix(strings.TrimSuffix(path, signing.Suffix), packageSuffix)
+}
+
+// readVendorFolder knows a package by its content, so a file may have any name.
+func (s *session) readVendorFolder(f *folder) error {
+	if err := s.checkConfined(f.vendorDir()); err != nil {
+		return err
+	}
+	// The separator makes the walk follow etc/vendor if it is a link.
+	top := f.vendorDir() + string(filepath.Separator)
+	err := filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case path == top && isAbsent(err):
+			return nil
+		case err != nil:
+			return err
+		case entry.IsDir() && atomicfs.IsScratch(entry.Name()):
+			return fs.SkipDir
+		case entry.IsDir(), !strings.HasSuffix(path, packageSuffix), strings.HasPrefix(entry.Name(), "._"): // macOS keeps attributes in "._" files
+			return nil
+		}
+		h, err := s.openVendorFile(path)
+		f.vendored = append(f.vendored, h)
+		return err
+	})
+	if err == nil {
+		sortEmbedded(f.vendored, f.manifest.Dependencies, func(h *holding) *solver.Package { return h.described })
+	}
+	return err
+}
+
+func (s *session) openVendorFile(path string) (*holding, error) {
+	if err := s.checkConfined(path); err != nil {
+		return nil, err
+	}
+	info, err := statRegular(path)
+	if err != nil {
+		return nil, err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	s.onClose(file.Close)
+	var h *holding
+	pkg, err := codec.Open(file, info.Size())
+	if err == nil {
+		h, err = hold(pkg, FromVendor, path, 0)
+	}
+	if err != nil {
+		return nil, damagedVendorFile(path, err)
+	}
+	return h, nil
+}

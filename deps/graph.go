@@ -1,0 +1,122 @@
+package deps
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/Masterminds/semver/v3"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/internal/solver"
+	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/signing"
+)
+
+// A Graph is a package folder and all the packages that it needs. It is not safe for concurrent use.
+type Graph struct {
+	// Manifest is the folder's, with a digest and a requirement for each path dependency.
+	Manifest *manifest.Manifest
+
+	Root     *Node    // it has no Digest and no Package
+	Packages []*Node  // all the others, by name and version
+	Changes  []Change // how the graph differs from manifest.lock
+	Warnings []string
+
+	session *session
+	folder  *folder
+}
+
+// A Source says where a package comes from.
+type Source string
+
+// The sources of a package.
+const (
+	FromRegistry Source = "registry" // or the cache
+	FromPath     Source = "path"     // built from a folder
+	FromVendor   Source = "vendor"   // a file in etc/vendor
+	FromNested   Source = "nested"   // embedded in another package of the graph
+)
+
+// A Node is one package of a graph.
+type Node struct {
+	Name     string
+	Version  string
+	Digest   manifest.Digest
+	Source   Source
+	Location string // the folder for FromPath, the file for FromVendor
+	Embedded bool   // a build puts it under etc/vendor
+	Edges    []Edge // by name
+
+	// Package is verified, and readable until the graph is closed. For
+	// FromRegistry it is nil until [Graph.Fetch].
+	Package *codec.Package
+
+	described *solver.Package
+	holding   *holding           // for FromPath and FromVendor
+	shared    bool               // it is the version that unpinned dependencies on Name take
+	nested    []*Node            // the packages inside it
+	signature *signing.Signature // by a key that a manifest requires
+}
+
+// ID returns "name@version".
+func (n *Node) ID() string { return n.Name + "@" + n.Version }
+
+// An Edge is a dependency and the package that meets it.
+type Edge struct {
+	manifest.Dependency
+	To *Node // nil if it was found nowhere
+}
+
+// Close releases the files behind the packages.
+func (g *Graph) Close() error { return g.session.close() }
+
+// nodes lists the root and then the packages.
+func (g *Graph) nodes() []*Node { return append([]*Node{g.Root}, g.Packages...) }
+
+// reach returns the packages that from leads to, along the edges that follow accepts.
+func reach(from *Node, follow func(from *Node, e Edge) bool) []*Node {
+	found, seen := []*Node{from}, map[*Node]bool{from: true, nil: true}
+	for i := 0; i < len(found); i++ {
+		for _, e := range found[i].Edges {
+			if !seen[e.To] && follow(found[i], e) {
+				seen[e.To], found = true, append(found, e.To)
+			}
+		}
+	}
+	return found[1:]
+}
+
+func newNode(p *solver.Package, source Source) *Node {
+	return &Node{Name: p.Name, Version: p.Version.Original(), Digest: p.Digest, Source: source, described: p}
+}
+
+func compareNodes(a, b *Node) int {
+	return cmp.Or(strings.Compare(a.Name, b.Name), semreq.Compare(a.described.Version, b.described.Version), bytes.Compare(a.Digest[:], b.Digest[:]))
+}
+
+func newestFirst(a, b *solver.Package) int { return semreq.Compare(b.Version, a.Version) }
+
+// parseVersion takes text that was checked when it was read.
+func parseVersion(text string) *semver.Version {
+	version, _ := semreq.ParseVersion(text)
+	return version
+}
+
+// admits takes a requirement that was checked when it was read.
+func admits(requirement string, version *semver.Version) bool {
+	parsed, err := semreq.Parse(requirement)
+	return err == nil && parsed.Admits(version)
+}
+
+// meets reports whether p will do for d.
+func meets(p *solver.Package, d manifest.Dependency) bool {
+	return p.Name == d.Name && (d.Digest == nil || *d.Digest == p.Digest) && admits(d.Requirement, p.Version)
+}
+
+// findDependency returns the place of name among dependencies sorted by name.
+func findDependency(dependencies []manifest.Dependency, name string) (int, bool) {
+	return slices.BinarySearchFunc(dependencies, name, func(d manifest.Dependency, name string) int { return strings.Compare(d.Name, name) })
+}

@@ -1,0 +1,133 @@
+package deps
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/internal/solver"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// A holding is a package at hand: built from a path, lying in etc/vendor, or inside one of those.
+type holding struct {
+	pkg       *codec.Package
+	described *solver.Package // without the dependencies that inner meets
+	inner     []*holding      // its vendored packages, in order of preference
+	source    Source
+	location  string
+	written   []manifest.Dependency // its dependencies; those of a path have their keys
+	verified  bool
+}
+
+func hold(pkg *codec.Package, source Source, location string, depth int) (*holding, error) {
+	m := pkg.Manifest()
+	h := &holding{pkg: pkg, source: source, location: location, written: m.Dependencies}
+	h.described = &solver.Package{Name: m.Name, Version: parseVersion(m.Version), Digest: pkg.Digest()}
+	if slices.ContainsFunc(m.Dependencies, func(d manifest.Dependency) bool { return d.Vendored }) {
+		if err := h.holdInner(depth); err != nil {
+			return nil, err
+		}
+	}
+	for _, d := range m.Dependencies {
+		if firstMeeting(h.inner, d) < 0 {
+			h.described.Dependencies = append(h.described.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest})
+		}
+	}
+	return h, nil
+}
+
+func (h *holding) holdInner(depth int) error {
+	if depth >= codec.MaxVendorDepth {
+		return fmt.Errorf("its vendored packages nest deeper than the limit of %d", codec.MaxVendorDepth)
+	}
+	packages, err := h.pkg.Vendored()
+	if err != nil {
+		return err
+	}
+	for _, pkg := range packages {
+		inner, err := hold(pkg, FromNested, "", depth+1)
+		if err != nil {
+			return err
+		}
+		h.inner = append(h.inner, inner)
+	}
+	sortEmbedded(h.inner, h.written, func(inner *holding) *solver.Package { return inner.described })
+	return nil
+}
+
+func firstMeeting(holdings []*holding, d manifest.Dependency) int {
+	return slices.IndexFunc(holdings, func(h *holding) bool { return meets(h.described, d) })
+}
+
+// sortEmbedded orders the packages of a vendor folder as unpinned dependencies
+// should prefer them. One that nothing pins can only be there because it was
+// their choice, so it goes first: that is what lets an unpacked package, which
+// has no lock, embed the same set again.
+func sortEmbedded[T any](items []T, owner []manifest.Dependency, describe func(T) *solver.Package) {
+	pinned := map[manifest.Digest]int{}
+	for _, d := range owner {
+		if d.Vendored && d.Digest != nil {
+			pinned[*d.Digest] = 1
+		}
+	}
+	for _, item := range items {
+		for _, d := range describe(item).Dependencies {
+			if d.Digest != nil {
+				pinned[*d.Digest] = 1
+			}
+		}
+	}
+	slices.SortStableFunc(items, func(x, y T) int {
+		a, b := describe(x), describe(y)
+		if order := pinned[a.Digest] - pinned[b.Digest]; order != 0 {
+			return order
+		}
+		return newestFirst(a, b)
+	})
+}
+
+// verify checks a file from etc/vendor once it is chosen.
+func (h *holding) verify(ctx context.Context) error {
+	if h.source != FromVendor || h.verified {
+		return nil
+	}
+	if err := h.pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
+		return damagedVendorFile(h.location, err)
+	}
+	h.verified = true
+	return nil
+}
+
+func damagedVendorFile(path string, err error) error {
+	return diag.WithHint(fmt.Errorf("%s: %w", path, err), "restore the file, or delete it and run `midenpkg vendor`")
+}
+
+// attach makes n the node of h, and returns the nodes of all the packages inside it.
+// outer gives the node for a dependency that those do not meet.
+func (h *holding) attach(n *Node, outer func(manifest.Dependency) *Node) (nested []*Node) {
+	n.Package, n.Source, n.Location = h.pkg, h.source, h.location
+	for _, inner := range h.inner {
+		n.nested = append(n.nested, newNode(inner.described, FromNested))
+	}
+	inside := func(d manifest.Dependency) *Node {
+		if i := firstMeeting(h.inner, d); i >= 0 {
+			return n.nested[i]
+		}
+		return nil
+	}
+	nested = slices.Clone(n.nested)
+	for i, inner := range h.inner {
+		nested = append(nested, inner.attach(n.nested[i], inside)...)
+	}
+	for _, d := range h.written {
+		to := inside(d)
+		if to == nil {
+			to = outer(d)
+		}
+		n.Edges = append(n.Edges, Edge{d, to})
+	}
+	return nested
+}

@@ -1,0 +1,162 @@
+package deps
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"syscall"
+
+	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// A Change is a package that enters or leaves the lock, or takes another's place there.
+type Change struct {
+	Name      string          `json:"name"`
+	From      string          `json:"from,omitempty"` // the version that leaves, if any
+	To        string          `json:"to,omitempty"`   // the version that enters, if any
+	OldDigest manifest.Digest `json:"old_digest,omitzero"`
+	NewDigest manifest.Digest `json:"new_digest,omitzero"`
+}
+
+// String words the change, as in "updated foo 1.0.0 -> 1.1.0".
+func (c Change) String() string {
+	switch {
+	case c.From == "":
+		return fmt.Sprintf("locked %s %s", c.Name, c.To)
+	case c.To == "":
+		return fmt.Sprintf("dropped %s %s", c.Name, c.From)
+	case c.From == c.To:
+		return fmt.Sprintf("changed %s %s, digest %.14s... -> %.14s...", c.Name, c.To, c.OldDigest, c.NewDigest)
+	}
+	verb := "updated"
+	if from, to := parseVersion(c.From), parseVersion(c.To); from != nil && to != nil && to.LessThan(from) {
+		verb = "downgraded"
+	}
+	return fmt.Sprintf("%s %s %s -> %s", verb, c.Name, c.From, c.To)
+}
+
+func (s *session) readLock(f *folder) error {
+	if err := s.checkConfined(f.lockPath()); err != nil {
+		return err
+	}
+	data, err := readFile(f.lockPath(), lockfile.MaxBytes)
+	if isAbsent(err) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	f.hasLock = true
+	f.lock, err = lockfile.Parse(f.lockPath(), data)
+	if err != nil && f.outer == nil && f.update != nil && f.update.all && !errors.Is(err, lockfile.ErrNewerFormat) {
+		f.damagedLock, err = true, nil
+	}
+	return err
+}
+
+// lockEntries lists each package once, though it may also lie inside others.
+func (g *Graph) lockEntries() []lockfile.Entry {
+	var entries []lockfile.Entry
+	for _, n := range g.Packages {
+		if last := len(entries) - 1; last >= 0 && entries[last].Digest == n.Digest {
+			entries[last].PinnedOnly = entries[last].PinnedOnly && !n.shared
+			continue
+		}
+		e := lockfile.Entry{
+			Name: n.Name, Version: n.Version, Digest: n.Digest,
+			PinnedOnly: !n.shared, FromPath: g.session.fromPath[n.Digest], Dependencies: n.described.Dependencies,
+		}
+		for _, nested := range slices.SortedFunc(slices.Values(n.nested), compareNodes) {
+			e.Embeds = append(e.Embeds, nested.Digest)
+		}
+		entries = append(entries, e)
+	}
+	return entries
+}
+
+func (g *Graph) compareWithLock() error {
+	f := g.folder
+	if f.outer != nil {
+		return nil
+	}
+	entries := g.lockEntries()
+	g.Changes = changes(f.lock, entries)
+	if !g.session.Locked || f.lockRewrite(entries) == nil {
+		return nil
+	}
+	const hint = "run `midenpkg fetch` without --locked, and commit " + LockName
+	if !f.hasLock {
+		return diag.WithHint(marked{fmt.Errorf("there is no %s, and --locked forbids writing it", f.lockPath()), ErrLockStale}, hint)
+	}
+	details := []string{fmt.Sprintf("%s is not up to date, and --locked forbids changing it", f.lockPath())}
+	for _, change := range g.Changes {
+		details = append(details, "it would have "+change.String())
+	}
+	return diag.WithHint(marked{errors.New(listSome(details, "\n  ")), ErrLockStale}, hint)
+}
+
+// changes pairs, for each name, the packages that leave with those that enter.
+func changes(before, after []lockfile.Entry) (list []Change) {
+	leaving, entering := absentFrom(after, before), absentFrom(before, after)
+	names := slices.AppendSeq(slices.Collect(maps.Keys(leaving)), maps.Keys(entering))
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
+		for i := range max(len(leaving[name]), len(entering[name])) {
+			change := Change{Name: name}
+			if i < len(leaving[name]) {
+				change.From, change.OldDigest = leaving[name][i].Version, leaving[name][i].Digest
+			}
+			if i < len(entering[name]) {
+				change.To, change.NewDigest = entering[name][i].Version, entering[name][i].Digest
+			}
+			list = append(list, change)
+		}
+	}
+	return list
+}
+
+// absentFrom returns, by name, the entries whose digests others lack.
+func absentFrom(others, entries []lockfile.Entry) map[string][]lockfile.Entry {
+	present := map[manifest.Digest]bool{}
+	for _, e := range others {
+		present[e.Digest] = true
+	}
+	absent := map[string][]lockfile.Entry{}
+	for _, e := range entries {
+		if !present[e.Digest] {
+			absent[e.Name] = append(absent[e.Name], e)
+		}
+	}
+	return absent
+}
+
+// lockRewrite returns the change that makes the lock hold entries, or none if it does, however it was saved.
+func (f *folder) lockRewrite(entries []lockfile.Entry) []rewrite {
+	content := lockfile.Encode(entries)
+	switch {
+	case !f.damagedLock && bytes.Equal(content, lockfile.Encode(f.lock)):
+		return nil
+	case len(entries) == 0:
+		content = nil
+	}
+	return []rewrite{{f.lockPath(), content}}
+}
+
+// WriteLock makes manifest.lock describe the graph. It leaves a lock that does so
+// untouched, and writes none for no packages. In a read-only folder it adds a
+// warning to the graph instead.
+func (g *Graph) WriteLock() error {
+	if g.folder.outer != nil {
+		return nil
+	}
+	err := rewriteFiles(g.folder.lockRewrite(g.lockEntries())...)
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is not written, since its place is read-only; the next build may choose other versions", g.folder.lockPath()))
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,178 @@
+package deps
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// A builtPath is a path dependency, built.
+type builtPath struct {
+	*holding
+	needs []*holding // what it found at hand and did not embed, which its users need too
+}
+
+// buildPaths builds f's path dependencies, and gives f a manifest that pins them.
+func (s *session) buildPaths(ctx context.Context, f *folder) error {
+	pinned := *f.manifest
+	pinned.Dependencies = slices.Clone(pinned.Dependencies)
+	for i := range pinned.Dependencies {
+		d := &pinned.Dependencies[i]
+		if d.Path == "" {
+			continue
+		}
+		built, err := s.buildPath(ctx, f, *d)
+		if err != nil {
+			return err
+		}
+		found := built.described
+		switch {
+		case found.Name != d.Name:
+			return f.faultAt(d.Name, "path", "the package in that folder is %s, not %s", found.Name, d.Name)
+		case d.Requirement != "" && !admits(d.Requirement, found.Version):
+			return f.faultAt(d.Name, "version", "%s holds %s, which does not meet %q", d.Path, found.ID(), d.Requirement)
+		case d.Digest != nil && *d.Digest != found.Digest:
+			return f.faultAt(d.Name, "digest", "%s builds to the digest %s", d.Path, found.Digest).
+				WithHint("remove the digest: a path dependency is pinned to whatever it builds to")
+		case d.Requirement == "":
+			d.Requirement = found.Version.Original()
+		}
+		d.Digest = &found.Digest
+		f.paths = append(f.paths, built)
+	}
+	f.manifest = &pinned
+	return nil
+}
+
+// faultAt points at a key of a dependency in f's manifest.
+func (f *folder) faultAt(name, key, format string, args ...any) *manifest.Diagnostic {
+	return f.manifest.Errorf([]string{"dependencies", name, key}, format, args...)
+}
+
+// pathFrom finds the folder that a manifest in dir names, on any system.
+func pathFrom(dir, written string) string {
+	path := filepath.FromSlash(strings.ReplaceAll(written, `\`, "/"))
+	if filepath.IsAbs(path) {
+		return path
+	}
+	// Join reads ".." as text, which is wrong where dir is a link.
+	joined := filepath.Join(dir, path)
+	if followed, err := realPath(dir + string(filepath.Separator) + path); err == nil {
+		if plain, _ := realPath(joined); plain != followed {
+			return followed
+		}
+	}
+	return joined
+}
+
+func (s *session) buildPath(ctx context.Context, outer *folder, d manifest.Dependency) (*builtPath, error) {
+	fault := func(err error) error { return outer.faultAt(d.Name, "path", "%v", err) }
+	if s.BuildPath == nil {
+		return nil, fault(errors.New("path dependencies need Options.BuildPath"))
+	}
+	f := &folder{dir: pathFrom(outer.dir, d.Path), outer: outer, update: outer.update}
+	err := s.checkConfined(f.dir)
+	if err == nil {
+		err = s.checkConfined(filepath.Join(f.dir, manifest.FileName))
+	}
+	if err != nil {
+		return nil, fault(err)
+	}
+	if f.manifest, _, err = readManifest(f.dir); errors.Is(err, fs.ErrNotExist) {
+		return nil, fault(fmt.Errorf("there is no %s in %s", manifest.FileName, f.dir))
+	} else if err != nil {
+		return nil, err
+	}
+	if f.real, err = realPath(f.dir); err != nil {
+		return nil, err
+	}
+	if built := s.built[f.real]; built != nil {
+		return built, nil
+	}
+	if err := f.checkChain(); err != nil {
+		return nil, marked{fault(err), ErrConflict}
+	}
+	built, err := s.build(ctx, f)
+	if _, blamed := errors.AsType[pathError](err); err != nil && !blamed {
+		err = pathError{fmt.Errorf("path dependency %s: %w", d.Name, err)}
+	}
+	s.built[f.real] = built
+	return built, err
+}
+
+// A pathError names the folder at fault, so the folders that lead to it need not.
+type pathError struct{ error }
+
+func (e pathError) Unwrap() error { return e.error }
+
+// checkChain refuses a folder that is being built already.
+func (f *folder) checkChain() (err error) {
+	chain := []string{f.manifest.Name}
+	for outer := f.outer; outer != nil; outer = outer.outer {
+		if outer.real == "" {
+			if outer.real, err = realPath(outer.dir); err != nil {
+				return err
+			}
+		}
+		if chain = append(chain, outer.manifest.Name); outer.real == f.real {
+			slices.Reverse(chain)
+			return fmt.Errorf("the path dependencies form a cycle: %s", strings.Join(chain, " -> "))
+		}
+	}
+	if len(chain)-1 > MaxPathDepth {
+		return fmt.Errorf("the path dependencies are nested deeper than the limit of %d", MaxPathDepth)
+	}
+	return nil
+}
+
+func (s *session) build(ctx context.Context, f *folder) (*builtPath, error) {
+	g, err := s.resolve(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	output, err := s.createTemporary()
+	if err != nil {
+		return nil, err
+	}
+	job := &PathBuild{Dir: f.dir, Graph: g, Output: output}
+	if err := s.BuildPath(ctx, job); err != nil {
+		return nil, err
+	}
+	for _, warning := range job.Warnings {
+		s.warnings = append(s.warnings, f.manifest.Name+": "+warning)
+	}
+	h, err := hold(job.Package, FromPath, f.dir, 0)
+	if err != nil {
+		return nil, err
+	}
+	h.written = g.Manifest.Dependencies
+	s.fromPath[h.described.Digest] = true
+
+	built := &builtPath{holding: h}
+	for _, n := range reach(g.Root, func(from *Node, e Edge) bool { return from != g.Root || !e.To.Embedded }) {
+		if n.holding != nil {
+			built.needs = append(built.needs, n.holding)
+		}
+	}
+	return built, nil
+}
+
+// createTemporary makes a file that ends with the session, or with the process where the system allows.
+func (s *session) createTemporary() (*os.File, error) {
+	file, err := os.CreateTemp("", "midenpkg-path-*")
+	if err != nil {
+		return nil, err
+	}
+	s.onClose(file.Close)
+	if os.Remove(file.Name()) != nil {
+		s.onClose(func() error { return os.Remove(file.Name()) })
+	}
+	return file, nil
+}

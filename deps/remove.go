@@ -1,0 +1,45 @@
+package deps
+
+import (
+	"context"
+	"slices"
+
+	"github.com/midenpkg/midenpkg/deps/internal/edit"
+	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
+)
+
+// Remove deletes dependencies from the manifest of the folder dir, leaving the
+// rest of its text alone, and drops from the lock what only they needed. It
+// builds nothing and asks no registry, so it works whatever state they are in.
+func Remove(_ context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
+	draft, err := openDraft(dir)
+	if err != nil {
+		return nil, err
+	}
+	result, before := &Edit{}, draft.manifest
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
+		i, found := findDependency(before.Dependencies, name)
+		if !found {
+			var known []string
+			for _, d := range before.Dependencies {
+				known = append(known, d.Name)
+			}
+			return nil, unknownName(name, draft.path()+" has no dependency", known)
+		}
+		if err := draft.accept(edit.Remove(draft.text, name)); err != nil {
+			return nil, err
+		}
+		result.Dependencies = append(result.Dependencies, before.Dependencies[i])
+	}
+	f := &folder{dir: dir}
+	if err := newSession(opts.Options).readLock(f); err != nil {
+		return nil, err
+	}
+	entries := lockfile.Prune(f.lock, draft.manifest.Dependencies)
+	lock := f.lockRewrite(entries)
+	if opts.Locked && lock != nil {
+		return nil, ErrLockStale
+	}
+	result.Changes = changes(f.lock, entries)
+	return result, draft.save(opts, lock)
+}

@@ -1,0 +1,98 @@
+package deps
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/internal/solver"
+	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/manifest"
+	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
+)
+
+// parallelRequests hides a server's latency without tripping its rate limit.
+const parallelRequests = 8
+
+// A session is what a folder shares with its path dependencies, so that nothing is built or fetched twice.
+type session struct {
+	Options
+	registry func() (*registry.Registry, error)
+	cache    func() (*vendorcache.Cache, error)
+
+	published map[string][]*solver.Package // the registry's versions of a name, newest first
+	built     map[string]*builtPath        // by real path
+	fromPath  map[manifest.Digest]bool
+	warnings  []string // of path builds
+
+	mu      sync.Mutex
+	fetched map[manifest.Digest]*codec.Package
+	closers []func() error
+}
+
+func newSession(opts Options) *session {
+	s := &session{
+		Options:   opts,
+		published: map[string][]*solver.Package{},
+		built:     map[string]*builtPath{},
+		fromPath:  map[manifest.Digest]bool{},
+		fetched:   map[manifest.Digest]*codec.Package{},
+	}
+	s.registry = sync.OnceValues(func() (*registry.Registry, error) {
+		if opts.OpenRegistry != nil {
+			return opts.OpenRegistry()
+		}
+		return registry.Open("", registry.Options{})
+	})
+	s.cache = sync.OnceValues(func() (*vendorcache.Cache, error) {
+		if opts.Cache != nil {
+			return opts.Cache, nil
+		}
+		return vendorcache.Default()
+	})
+	return s
+}
+
+// own ends the session on an error, and otherwise leaves that to the graph's Close.
+func (s *session) own(g *Graph, err error) (*Graph, error) {
+	if err != nil {
+		_ = s.close()
+		return nil, err
+	}
+	return g, nil
+}
+
+func (s *session) onClose(release func() error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closers = append(s.closers, release)
+}
+
+func (s *session) close() (err error) {
+	for _, release := range s.closers {
+		err = errors.Join(err, release())
+	}
+	s.closers = nil
+	return err
+}
+
+// inParallel calls work for each item, and stops at the first failure.
+func inParallel[T any](ctx context.Context, items []T, work func(ctx context.Context, i int, item T) error) error {
+	if len(items) == 1 {
+		return work(ctx, 0, items[0])
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(parallelRequests)
+	for i, item := range items {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return work(ctx, i, item)
+		})
+	}
+	return group.Wait()
+}

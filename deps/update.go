@@ -1,0 +1,141 @@
+package deps
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/deps/internal/solver"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// Update moves the lock of the folder dir to the newest versions that the
+// manifest allows. Given names, it moves only those, and others as far as they
+// demand; "name@version" asks for that very version. Given none, it also
+// replaces a lock that cannot be read.
+func Update(ctx context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
+	u, err := parseUpdate(names)
+	if err != nil {
+		return nil, err
+	}
+	m, _, err := readManifest(dir)
+	if err != nil {
+		return nil, err
+	}
+	s, f := newSession(opts.Options), &folder{dir: dir, manifest: m, update: u}
+	defer s.close()
+	g, err := s.resolve(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.checkUpdated(u); err != nil {
+		return nil, err
+	}
+	if !opts.DryRun {
+		if err := rewriteFiles(f.lockRewrite(g.lockEntries())...); err != nil {
+			return nil, err
+		}
+	}
+	return &Edit{Changes: g.Changes, Warnings: g.Warnings}, nil
+}
+
+// An update says which names are to be chosen anew. Nil covers none.
+type update struct {
+	all      bool
+	versions map[string]string // by name; "" for the newest
+	spared   map[string]bool
+}
+
+func parseUpdate(names []string) (*update, error) {
+	u := &update{all: len(names) == 0, versions: map[string]string{}}
+	for _, text := range names {
+		name, version, precise := strings.Cut(text, "@")
+		err := manifest.CheckName(name)
+		if err == nil && precise {
+			err = manifest.CheckVersion(version)
+		}
+		if err != nil {
+			return nil, err
+		}
+		u.versions[name] = version
+	}
+	return u, nil
+}
+
+func (u *update) covers(name string) bool {
+	if u == nil || u.spared[name] {
+		return false
+	}
+	_, named := u.versions[name]
+	return u.all || named
+}
+
+// except returns the update without the names of packages.
+func (u *update) except(packages []*solver.Package) *update {
+	narrower := &update{all: u.all, versions: u.versions, spared: map[string]bool{}}
+	for _, p := range packages {
+		narrower.spared[p.Name] = true
+	}
+	return narrower
+}
+
+// heldVersions finds the packages that an update asks for by version.
+func (sh *shelf) heldVersions() (map[string]*solver.Package, error) {
+	if sh.update == nil {
+		return nil, nil
+	}
+	held := map[string]*solver.Package{}
+	for _, name := range slices.Sorted(maps.Keys(sh.update.versions)) {
+		version := sh.update.versions[name]
+		if version == "" || !sh.update.covers(name) {
+			continue
+		}
+		offers, err := sh.Versions(name)
+		if err != nil {
+			return nil, err
+		}
+		i := slices.IndexFunc(offers, func(p *solver.Package) bool { return spells(version, p) })
+		if i < 0 {
+			return nil, notFound(fmt.Sprintf("%s@%s was found nowhere: %s", name, version, sh.describeOffers(manifest.Dependency{Name: name})))
+		}
+		if err := sh.Describe(offers[i : i+1]); err != nil {
+			return nil, err
+		}
+		held[name] = offers[i]
+	}
+	return held, nil
+}
+
+// checkUpdated refuses a name that is not in the graph, and warns where an update did not do what it seems to.
+func (g *Graph) checkUpdated(u *update) error {
+	movable := map[string]bool{}
+	for _, n := range g.nodes() {
+		for _, e := range n.Edges {
+			movable[e.Name] = movable[e.Name] || e.Digest == nil
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(u.versions)) {
+		if free, used := movable[name]; !used {
+			return unknownName(name, g.Root.ID()+" does not depend on", slices.Sorted(maps.Keys(movable)))
+		} else if !free {
+			g.Warnings = append(g.Warnings, fmt.Sprintf("%s is pinned, and an update moves no pin; `midenpkg add %[1]s@VERSION` moves one of your own", name))
+		}
+	}
+	for _, c := range g.Changes {
+		if c.From == c.To && !g.session.fromPath[c.NewDigest] {
+			g.Warnings = append(g.Warnings, fmt.Sprintf("%s@%s now has other bytes than were locked, though a published version should never change", c.Name, c.To))
+		}
+	}
+	return nil
+}
+
+func unknownName(name, complaint string, known []string) error {
+	err := fmt.Errorf("%s %s", complaint, name)
+	if near := diag.Suggest(name, known); near != "" {
+		return diag.WithHint(err, "did you mean %s?", near)
+	}
+	return err
+}
