@@ -16,6 +16,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/layout"
 	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -86,7 +87,7 @@ func (b *build) readForest(file string, alone bool) (*mast.Forest, error) {
 	if err != nil {
 		return nil, err
 	}
-	forest, _, err := mast.DecodePrefix(data)
+	forest, err := masp.ReadForest(data)
 	if err != nil {
 		return nil, b.folder.fault(file, err)
 	}
