@@ -305,7 +305,7 @@ func (d *decoder) readEntrypoint() {
 			continue
 		}
 		found = found || e.Path == entry
-		if e.Path != entry && isMain(e.Path) {
+		if e.Path != entry && masmpath.IsMain(e.Path) {
 			if entry != "" {
 				d.Failf(at, field, "both %q and %q claim to be the entry", entry, e.Path)
 			}

@@ -45,16 +45,11 @@ func (p *Package) Entry() (digest mast.Digest, ok bool) {
 		return mast.Digest{}, false
 	}
 	for _, e := range p.linked() {
-		if e.Kind == ProcedureExport && (e.Path == p.Entrypoint || p.Entrypoint == "" && isMain(e.Path)) {
+		if e.Kind == ProcedureExport && (e.Path == p.Entrypoint || p.Entrypoint == "" && masmpath.IsMain(e.Path)) {
 			return e.Digest, true
 		}
 	}
 	return mast.Digest{}, false
-}
-
-func isMain(path string) bool {
-	parts, err := masmpath.Split(path)
-	return err == nil && parts[len(parts)-1] == masmpath.MainName
 }
 
 // linked returns the list of exports that the Miden tools go by.

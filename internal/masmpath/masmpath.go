@@ -98,3 +98,9 @@ func IsPlain(name string) bool {
 		return r > unicode.MaxASCII || r != '_' && !unicode.IsLetter(r) && !unicode.IsDigit(r)
 	})
 }
+
+// IsMain reports whether path ends in [MainName].
+func IsMain(path string) bool {
+	parts, err := Split(path)
+	return err == nil && parts[len(parts)-1] == MainName
+}
