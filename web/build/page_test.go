@@ -1,0 +1,286 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"encoding/base64"
+	"flag"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg/rodata"
+	_ "github.com/midenpkg/midenpkg/web/internal/engine" // so that a change to it voids cached results
+)
+
+var (
+	screenshots = flag.String("screenshots", "", "save pictures of the page in this `folder`")
+	pictured    = flag.String("pictured", "", "a `package` of your own to take pictures of too")
+)
+
+const hostileHTML = `<img src="/leak" onerror="window.ran=1"><script>window.ran=1</script>`
+
+// A page is the built site, open in a browser.
+type page struct {
+	*browser
+	folder string
+}
+
+// TestPage shares one browser among its parts, since starting one is most of the cost.
+func TestPage(t *testing.T) {
+	b := startBrowser(t)
+	site := filepath.Join(t.TempDir(), "site")
+	check(t, build(t.Context(), site))
+	var requests atomic.Int64
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		requests.Add(1)
+		http.StripPrefix("/below", http.FileServer(http.Dir(site))).ServeHTTP(w, r)
+	}))
+	defer server.Close()
+	b.resize(1200, 800, "light")
+	b.after(func() { b.call("Page.navigate", object{"url": server.URL + "/below/"}) }, "Page.loadEventFired", "")
+	b.eval(`await until(() => document.body.dataset.ready || $("#status").dataset.state == "bad")`)
+	loadRequests, loadEvents := requests.Load(), len(b.events)
+
+	p := page{b, t.TempDir()}
+	p.picture("empty")
+	for _, part := range []struct {
+		name string
+		run  func(page)
+	}{
+		{"keyboard", page.worksByKeyboard},
+		{"package", page.showsAndSavesAPackage},
+		{"damage", page.reportsDamage},
+		{"hostile text", page.keepsTextAsText},
+		{"long lists", page.pagesAndFiltersLongLists},
+		{"API", page.offersItsAPI},
+	} {
+		t.Run(part.name, func(t *testing.T) { b.t = t; part.run(p) })
+	}
+	b.t = t
+	if *pictured != "" {
+		p.drop(filepath.Base(*pictured), readFile(t, *pictured))
+		p.picture("pictured")
+	}
+
+	for i, event := range b.events {
+		switch params := string(event.Params); event.Method {
+		case "Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening", "Page.frameAttached":
+			t.Errorf("%s: %s", event.Method, params)
+		case "Network.requestWillBeSent":
+			local := strings.Contains(params, `"request":{"url":"blob:`) || strings.Contains(params, `"request":{"url":"data:`)
+			if own := i < loadEvents && strings.Contains(params, `"request":{"url":"`+server.URL); !local && !own {
+				t.Errorf("a request left the page: %s", params)
+			}
+		}
+	}
+	if late := requests.Load() - loadRequests; late != 0 {
+		t.Errorf("the server got %d requests after the page had loaded", late)
+	}
+	p.want("an inline handler", p.eval(`
+		const blocked = new Promise((r) => document.onsecuritypolicyviolation = (e) => r(e.effectiveDirective));
+		try { document.body.setAttribute("onclick", "window.ran=1") } catch {}
+		return blocked`), "require-trusted-types-for")
+}
+
+func readFile(t *testing.T, path string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	check(t, err)
+	return data
+}
+
+// sample is a program with every part filled in.
+func sample(t *testing.T, segment string) []byte {
+	t.Helper()
+	program, err := masp.Decode(readFile(t, testenv.Root(t, "testdata", "vm0.23", "caller.masp")))
+	check(t, err)
+	contents := pkgtest.Contents("demo/caller", "1.2.0", manifest.Dependency{Name: "demo/library", Requirement: "^1.0", Vendored: true})
+	contents.Manifest.Kind, contents.Manifest.Docs, contents.Forest = manifest.Program, true, program.Forest()
+	contents.Manifest.Start, _ = program.Entry()
+	contents.Segments = []rodata.Segment{{Base: 0x400, Data: pkgtest.Data(segment)}}
+	contents.Extras = []codec.File{
+		{Path: "docs/index.html", Data: pkgtest.Data(hostileHTML)},
+		pkgtest.Vendor(t, pkgtest.Library(t, "demo/library", "1.0.3")),
+	}
+	return pkgtest.Marshal(t, contents)
+}
+
+// words makes n words of rodata.
+func words(n int) string { return strings.Repeat("some rodata: 32 bytes in a word.", n) }
+
+func (p page) write(name string, data []byte) string {
+	path := filepath.Join(p.folder, name)
+	check(p.t, os.WriteFile(path, data, 0o666))
+	return path
+}
+
+// settle runs give, which hands the page a file, and returns the verdict.
+func (p page) settle(give func()) string {
+	p.eval(`$("#status").dataset.state = "busy"`)
+	give()
+	return p.eval(`await until(() => $("#status").dataset.state != "busy"); return $("#status").innerText`)
+}
+
+func (p page) drop(name string, data []byte) string {
+	drag := object{"items": []object{}, "files": []string{p.write(name, data)}, "dragOperationsMask": 1}
+	return p.settle(func() {
+		for _, kind := range []string{"dragEnter", "dragOver", "drop"} {
+			p.call("Input.dispatchDragEvent", object{"type": kind, "x": 100, "y": 100, "data": drag})
+		}
+	})
+}
+
+func (p page) text(selector string) string {
+	return p.eval(fmt.Sprintf("return $(%q).innerText", selector))
+}
+
+func (p page) want(what, got string, parts ...string) {
+	p.t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(got, part) {
+			p.t.Errorf("%s lacks %q:\n%s", what, part, got)
+		}
+	}
+}
+
+// save presses Enter on a Save button, and returns the name and content of the download.
+func (p page) save(label string) (name string, data []byte) {
+	p.eval(fmt.Sprintf(`[...document.querySelectorAll("button")].find((b) => b.ariaLabel == %q).focus()`, "Save "+label))
+	var begun object
+	p.after(func() {
+		begun = p.after(func() { p.press("Enter", 13, "\r") }, "Browser.downloadWillBegin", "")
+	}, "Browser.downloadProgress", `"completed"`)
+	return begun["suggestedFilename"].(string), readFile(p.t, filepath.Join(p.downloads, begun["guid"].(string)))
+}
+
+// picture checks that nothing overflows a wide or a narrow window, and saves how they look if asked to.
+func (p page) picture(name string) {
+	for _, view := range []struct {
+		width  int
+		scheme string
+	}{{360, "dark"}, {1200, "dark"}, {1200, "light"}} {
+		p.resize(view.width, 800, view.scheme)
+		if p.eval(`return document.documentElement.scrollWidth > innerWidth`) != "false" {
+			p.t.Errorf("%s is wider than a window of %d pixels", name, view.width)
+		}
+		if *screenshots != "" {
+			encoded := p.call("Page.captureScreenshot", object{"captureBeyondViewport": true})["data"].(string)
+			png, err := base64.StdEncoding.DecodeString(encoded)
+			check(p.t, err)
+			check(p.t, os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", name, view.width, view.scheme)), png, 0o666))
+		}
+	}
+}
+
+func (p page) worksByKeyboard() {
+	p.call("Page.setInterceptFileChooserDialog", object{"enabled": true})
+	verdict := p.settle(func() {
+		chooser := p.after(func() { p.press("Tab", 9, ""); p.press("Enter", 13, "\r") }, "Page.fileChooserOpened", "")
+		p.call("DOM.setFileInputFiles", object{"backendNodeId": chooser["backendNodeId"], "files": []string{testenv.Root(p.t, "testdata", "vm0.23", "library.masp")}})
+	})
+	p.want("the verdict", verdict, "The code verifies")
+	p.want("the exports", p.text("#exports"), "::library::square", "fn(felt) -> felt")
+	p.press("Tab", 9, "")
+	p.want("the focus", p.eval(`return document.activeElement.ariaLabel`), "Save header")
+	p.picture("masp")
+	if _, data := p.save("forest.mast"); !bytes.HasPrefix(data, []byte("MAST")) {
+		p.t.Errorf("the saved forest begins %.8q", data)
+	}
+}
+
+func (p page) showsAndSavesAPackage() {
+	segment := words(100_000) // more than one of the engine's blocks
+	data := sample(p.t, segment)
+	pkg := pkgtest.Parse(p.t, data)
+	p.want("the verdict", p.drop("sample.mpkg", data), "✓ Verifies", "not who made it")
+	p.want("the page", p.text("#report"), "demo/caller@1.2.0", pkg.Digest().String(), "0x400", "^1.0", "demo/library@1.0.3", "Externals")
+	p.want("the roots", p.text("#roots"), pkg.Manifest().Start.String(), "entrypoint")
+	p.want("the widest stripe", p.eval(`return [...$(".bar").children].sort((a, b) => b.offsetWidth - a.offsetWidth)[0].title`), "rodata")
+	p.picture("mpkg")
+	for path, want := range map[string]string{
+		"rodata/0x400.bin":    segment,
+		"etc/docs/index.html": hostileHTML,
+		"manifest.toml":       string(pkg.Manifest().Encode()),
+		"wit.bin":             pkgtest.Component,
+	} {
+		if name, got := p.save(path); name != filepath.Base(path) || string(got) != want {
+			p.t.Errorf("%s was saved as %s with %d bytes, want %d", path, name, len(got), len(want))
+		}
+	}
+	p.want("window.ran", p.eval(`return window.ran`), "undefined")
+}
+
+func (p page) reportsDamage() {
+	data := sample(p.t, words(4))
+	data[bytes.Index(data, []byte("some rodata"))] ^= 1
+	p.want("the verdict", p.drop("damaged.mpkg", data), "Does not verify", "damaged or changed")
+	p.want("the page", p.text("#report"), "demo/caller@1.2.0")
+	p.picture("damaged")
+	p.want("the verdict", p.drop("short.mpkg", data[:60]), "Cannot read short.mpkg", "cut short")
+	p.want("the verdict", p.drop("page.mpkg", []byte(hostileHTML)), "not a .mpkg package")
+	if left := p.text("#report"); left != "" {
+		p.t.Errorf("the last file's report is still shown: %s", left)
+	}
+}
+
+func (p page) keepsTextAsText() {
+	pkg, err := masp.Decode(readFile(p.t, testenv.Root(p.t, "testdata", "vm0.23", "library.masp")))
+	check(p.t, err)
+	pkg.Name, pkg.Description = hostileHTML, new("gpj\u202e.exe\x1b "+strings.Repeat("W", 500))
+	data, err := pkg.Encode()
+	check(p.t, err)
+	p.drop("<i>.masp", data)
+	p.want("the summary", p.text("#summary"), hostileHTML, `gpj\u202e.exe\u001b`, "<i>.masp")
+	p.want("elements from the package", p.eval(`return [$("main :is(img, script, i, a, iframe)"), window.ran].map(String)`), "null,undefined")
+	p.picture("hostile")
+}
+
+func (p page) pagesAndFiltersLongLists() {
+	contents := pkgtest.Contents("many", "1.0.0")
+	for i := range 250 {
+		contents.Extras = append(contents.Extras, codec.File{Path: fmt.Sprintf("f%03d", i), Data: pkgtest.Data("")})
+	}
+	p.drop("many.mpkg", pkgtest.Marshal(p.t, contents))
+	p.want("the row counts", p.eval(`
+		const rows = () => $("#files tbody").rows.length, counts = [rows()];
+		$("#files .more").click(); counts.push(rows());
+		$("#files input").value = "F24"; $("#files input").dispatchEvent(new Event("input"));
+		return [...counts, rows()]`), "100,200,10")
+}
+
+func (p page) offersItsAPI() {
+	p.want("the answers", p.eval(`
+		const { open } = await import("./midenpkg.js");
+		const why = (promise) => promise.then(() => "no error", (e) => e.name + ": " + e.message);
+		const pkg = await open(Uint8Array.from(atob("`+base64.StdEncoding.EncodeToString(sample(p.t, words(1)))+`"), (c) => c.charCodeAt(0)));
+		const stop = new AbortController(), stopped = why(pkg.verify({ signal: stop.signal }));
+		stop.abort("stop");
+		let progress;
+		const answers = [
+			"name " + pkg.description.name,
+			"ok " + (await pkg.verify({ vmVersion: "0.23", onProgress: (done, total) => (progress = done / total) })).ok,
+			"progress " + progress,
+			(await pkg.verify({ vmVersion: "0.24" })).error,
+			await why(pkg.verify({ vmVersion: "new" })),
+			"stopped " + ((await stopped) != "no error"),
+			"type " + (await pkg.read("etc/docs/index.html")).type,
+			await why(pkg.read("nothing")),
+			await why(open("text")),
+		];
+		pkg.close();
+		return [...answers, "closed " + (await why(pkg.files()))].join("\n")`),
+		"name demo/caller", "ok true", "progress 1", "VM 0.24.0 cannot read", `"new" is not a Miden VM release`, "stopped true",
+		"type application/octet-stream", `no file "nothing"`, "TypeError", "closed AbortError")
+}

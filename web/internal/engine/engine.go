@@ -1,0 +1,105 @@
+// Package engine answers the web page's questions about one file, in the
+// strings that pass cheaply to JavaScript. Start with [Open].
+package engine
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/midenpkg/midenpkg/internal/describe"
+	"github.com/midenpkg/midenpkg/internal/layout"
+)
+
+// progressInterval keeps reports from flooding the page.
+const progressInterval = 50 * time.Millisecond
+
+// An Engine holds an opened file.
+type Engine struct{ file describe.File }
+
+// Open reads source in large blocks, and never holds all of a .mpkg.
+func Open(source io.ReaderAt, size int64) (*Engine, error) {
+	file, err := describe.Open(&blockCache{source: source, size: size}, size)
+	if err != nil {
+		return nil, err
+	}
+	return &Engine{file}, nil
+}
+
+// Describe returns a [describe.Description] as JSON.
+func (e *Engine) Describe() (string, error) { return marshal(e.file.Describe()) }
+
+// WIT returns the interface as text, or "" for a format that has none.
+func (e *Engine) WIT() (string, error) {
+	return "", nil
+}
+
+// Verify returns why the file fails, or "". The error is for a wrong vmVersion.
+func (e *Engine) Verify(vmVersion string, progress func(done, total int64)) (fault string, err error) {
+	var last time.Time
+	options := describe.VerifyOptions{Progress: func(done, total int64) {
+		if done == total || time.Since(last) >= progressInterval {
+			last = time.Now()
+			progress(done, total)
+		}
+	}}
+	if vmVersion != "" {
+		if options.VM, err = describe.ParseVM(vmVersion); err != nil {
+			return "", err
+		}
+	}
+	if err := e.file.Verify(context.Background(), options); err != nil {
+		fault = err.Error()
+	}
+	return fault, nil
+}
+
+// Files returns the paths and sizes of a .mpkg's files as JSON. Other formats have none.
+func (e *Engine) Files() (string, error) {
+	type entry struct {
+		Path string `json:"path"`
+		Size int64  `json:"size"`
+	}
+	entries := []entry{}
+	if pkg, ok := e.file.(describe.Package); ok {
+		for file, err := range layout.Files(pkg.Package) {
+			if err != nil {
+				return "", err
+			}
+			entries = append(entries, entry{file.Path, file.Size})
+		}
+	}
+	return marshal(entries)
+}
+
+// Read writes one of [Engine.Files] to w, in large chunks.
+func (e *Engine) Read(path string, w io.Writer) error {
+	pkg, ok := e.file.(describe.Package)
+	if !ok {
+		return &layout.MissingError{Path: path}
+	}
+	file, err := layout.Find(pkg.Package, path)
+	if err != nil {
+		return err
+	}
+	content, err := file.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	chunks := bufio.NewWriterSize(w, blockSize)
+	_, err = io.Copy(chunks, content)
+	if err := cmp.Or(err, chunks.Flush()); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
+}
+
+func marshal(value any) (string, error) {
+	text, err := json.Marshal(value)
+	return string(text), err
+}

@@ -1,0 +1,186 @@
+// @ts-check
+// Reads .mpkg, .masp and .mast files in the browser. Start with open().
+// The work is done in Web Workers, and after load() no request is made.
+
+/**
+ * What a file says of itself, as `midenpkg inspect --json` prints it. Any text in it may be hostile.
+ * @typedef {object} Description
+ * @property {"mpkg" | "masp" | "mast"} format
+ * @property {string} format_version
+ * @property {number} size
+ * @property {string} name
+ * @property {string} version
+ * @property {string} kind
+ * @property {string} description
+ * @property {?string} digest
+ * @property {string} miden_version
+ * @property {?string} start A program's entrypoint or a library's start.
+ * @property {boolean} docs
+ * @property {boolean} debug
+ * @property {Section[]} sections
+ * @property {{version: string, vm_releases: string, nodes: number, advice_entries: number}} mast
+ * @property {{package: string, items: {kind: string, name: string, signature: string}[]}} wit
+ * @property {{kind: string, path: string, signature: string, digest: ?string}[]} exports
+ * @property {{digest: string, names: string[], external: boolean}[]} roots
+ * @property {string[]} externals
+ * @property {{base: number, offset: number, size: number}[]} segments
+ * @property {{name: string, requirement: string, digest: ?string, vendored: boolean}[]} dependencies
+ * @property {{path: string, size: number}[]} extras
+ * @property {{name: string, version: string, digest: string, size: number}[]} vendored
+ * @property {string[]} problems A message for each part that could not be read.
+ */
+
+/** @typedef {{name: string, offset: number, size: number}} Section */
+
+/**
+ * @typedef {object} VerifyOptions
+ * @property {string} [vmVersion] A Miden VM release, such as "0.23", that must be able to load the file.
+ * @property {AbortSignal} [signal] Stops the work, and rejects the promise.
+ * @property {(done: number, total: number) => void} [onProgress] Told how many bytes are checked.
+ */
+
+/**
+ * An opened file. Call close() when done with it.
+ * @typedef {object} Package
+ * @property {Description} description Not to be trusted until verify() has passed.
+ * @property {(options?: VerifyOptions) => Promise<{ok: boolean, error: string}>} verify Checks integrity, not authorship.
+ * @property {() => Promise<string>} wit The interface as WIT text, or "" if there is none.
+ * @property {() => Promise<{path: string, size: number}[]>} files The files of a .mpkg as unpacked.
+ * @property {(path: string) => Promise<Blob>} read One of files().
+ * @property {(section: Section) => Blob} section The bytes of one of description.sections.
+ * @property {() => void} close Stops all work on the file and frees its memory.
+ */
+
+/** @typedef {{module: WebAssembly.Module, script: string}} Program */
+
+// A Blob of this type is only ever saved, so packaged HTML cannot run in the page's origin.
+const inertType = "application/octet-stream";
+
+/** @type {Promise<Program> | undefined} */
+let loading;
+
+/**
+ * Fetches and compiles the engine. open() calls it; call it early to be ready, or to go offline.
+ * @returns {Promise<void>}
+ */
+export async function load() {
+  await program();
+}
+
+/**
+ * Opens a file, telling its format by content. The promise rejects if its structure cannot be read.
+ * @param {Blob | ArrayBuffer | Uint8Array<ArrayBuffer>} source
+ * @param {{signal?: AbortSignal}} [options] Aborting the signal closes the package.
+ * @returns {Promise<Package>}
+ */
+export async function open(source, { signal } = {}) {
+  if (!(source instanceof Blob || source instanceof ArrayBuffer || ArrayBuffer.isView(source))) {
+    throw new TypeError("open takes a Blob, an ArrayBuffer or a Uint8Array");
+  }
+  const blob = source instanceof Blob ? source : new Blob([source]);
+  const closer = new AbortController();
+  const closed = either(closer.signal, signal);
+  try {
+    const call = await startWorker(blob, closed);
+    return {
+      description: JSON.parse(await call("describe")),
+      verify: (options = {}) => verify(blob, closed, options),
+      wit: () => call("wit"),
+      files: async () => JSON.parse(await call("files")),
+      read: async (path) => new Blob([await call("read", [String(path)])], { type: inertType }),
+      section: ({ offset, size }) => blob.slice(offset, offset + size, inertType),
+      close: () => closer.abort(),
+    };
+  } catch (error) {
+    closer.abort();
+    throw error;
+  }
+}
+
+/**
+ * Verifies in a worker of its own, which can be stopped and keeps no download waiting.
+ * @param {Blob} blob
+ * @param {AbortSignal} closed
+ * @param {VerifyOptions} options
+ * @returns {Promise<{ok: boolean, error: string}>}
+ */
+async function verify(blob, closed, { vmVersion = "", signal, onProgress }) {
+  const finished = new AbortController();
+  try {
+    const call = await startWorker(blob, either(either(finished.signal, closed), signal));
+    const error = await call("verify", [String(vmVersion)], onProgress);
+    return { ok: error === "", error };
+  } finally {
+    finished.abort();
+  }
+}
+
+/** @type {(first: AbortSignal, second?: AbortSignal) => AbortSignal} */
+const either = (first, second) => (second ? AbortSignal.any([first, second]) : first);
+
+/** @returns {Promise<Program>} */
+function program() {
+  loading ??= fetchProgram().catch((error) => {
+    loading = undefined;
+    throw error;
+  });
+  return loading;
+}
+
+/** @returns {Promise<Program>} */
+async function fetchProgram() {
+  const [wasm, ...scripts] = await Promise.all(["midenpkg.wasm", "wasm_exec.js", "worker.js"].map(async (name) => {
+    const response = await fetch(new URL(name, import.meta.url));
+    if (!response.ok) throw new Error(`cannot load ${name}: HTTP status ${response.status}`);
+    return response.arrayBuffer();
+  }));
+  const module = await WebAssembly.compile(wasm);
+  // A worker made from a Blob obeys the page's Content-Security-Policy whatever headers the server sends.
+  const url = URL.createObjectURL(new Blob([scripts[0], ";\n", scripts[1]], { type: "text/javascript" }));
+  const policy = /** @type {any} */ (globalThis).trustedTypes?.createPolicy("midenpkg", { createScriptURL: () => url });
+  return { module, script: policy ? policy.createScriptURL("") : url };
+}
+
+/** @typedef {(method: string, args?: unknown[], onProgress?: VerifyOptions["onProgress"]) => Promise<any>} Call */
+
+/**
+ * Starts a worker on blob, which lives until signal is aborted.
+ * @param {Blob} blob
+ * @param {AbortSignal} signal
+ * @returns {Promise<Call>}
+ */
+async function startWorker(blob, signal) {
+  const { module, script } = await program();
+  signal.throwIfAborted();
+  const worker = new Worker(script);
+  /** @type {Map<number, {resolve: (value: any) => void, reject: (reason: unknown) => void, onProgress: VerifyOptions["onProgress"]}>} */
+  const pending = new Map();
+  let nextID = 0;
+  /** @type {unknown} */
+  let ended;
+
+  const end = (/** @type {unknown} */ reason) => {
+    ended ??= reason;
+    worker.terminate();
+    for (const { reject } of pending.values()) reject(ended);
+    pending.clear();
+  };
+  signal.addEventListener("abort", () => end(signal.reason));
+  worker.onerror = (event) => end(new Error(`the engine failed: ${event.message ?? "it could not start"}`));
+  worker.onmessage = ({ data: { id, progress, error, value } }) => {
+    const caller = pending.get(id);
+    if (progress) return caller?.onProgress?.(progress[0], progress[1]);
+    pending.delete(id);
+    if (error === undefined) caller?.resolve(value);
+    else caller?.reject(new Error(error));
+  };
+
+  /** @type {Call} */
+  const call = (method, args = [], onProgress) => new Promise((resolve, reject) => {
+    if (ended !== undefined) return reject(ended);
+    pending.set(nextID, { resolve, reject, onProgress });
+    worker.postMessage({ id: nextID++, method, args });
+  });
+  await call("start", [module, blob]);
+  return call;
+}
