@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [oracle]
+  build-tags: [oracle, manual]
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, errorlint, gocritic, nilerr, nolintlint, revive, unconvert, usestdlibvars]
