@@ -133,6 +133,9 @@ func checkName(path string) error {
 	return nil
 }
 
+// FreeBytes returns the space left on the target's disk, where the system tells.
+func (w *Writer) FreeBytes() (free int64, known bool) { return freeBytes(w.stage.path()) }
+
 // Mkdir makes one folder.
 func (w *Writer) Mkdir(path string, perm fs.FileMode) error {
 	if err := checkName(path); err != nil {

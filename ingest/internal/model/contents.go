@@ -65,7 +65,7 @@ func jsonError(key Key, name string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return &Error{key, name, "at " + err.Error()}
+	return &Error{Key: key, Path: name, Message: "at " + err.Error()}
 }
 
 func checkContract(root strictjson.Value) error {
@@ -91,14 +91,14 @@ func checkVersion(name string, root strictjson.Value) error {
 // Finish checks that nothing required is missing.
 func (c *Contents) Finish() (*Summary, error) {
 	if len(c.contracts) == 0 {
-		return nil, &Error{Key: SchemaError, Message: "the archive has no mpk.json or *_mpk.json"}
+		return nil, &Error{Key: SchemaError, Message: "the archive has no mpk.json or *_mpk.json", Hint: "add the contract that the model compiler wrote"}
 	}
 	contract := slices.Min(slices.Collect(maps.Keys(c.contracts)))
 	if err := c.contracts[contract]; err != nil {
 		return nil, jsonError(SchemaError, contract, err)
 	}
 	if !c.hasBinary {
-		return nil, &Error{Key: InvalidArchive, Message: "the archive has no .elf or .so file"}
+		return nil, &Error{Key: InvalidArchive, Message: "the archive has no .elf or .so file", Hint: "add the compiled model"}
 	}
 	for _, stage := range c.stages {
 		// The file may be on the device already, so this is no error.

@@ -29,9 +29,30 @@ type Error struct {
 	Key     Key
 	Path    string // the entry at fault, if one is
 	Message string
+	Hint    string // where the key's usual one would mislead
 }
 
 func (e *Error) Error() string { return string(e.Key) + ": " + e.Message }
+
+// The names of the limits.
+const (
+	MaxArchiveBytes    = "max_archive_bytes"
+	MaxInflatedBytes   = "max_inflated_archive_bytes"
+	MaxEntryBytes      = "max_entry_bytes"
+	MaxTotalJSONBytes  = "max_total_json_bytes"
+	MaxEntries         = "max_entries"
+	MaxJSONDepth       = "max_json_depth"
+	MinOutputFreeBytes = "min_output_free_bytes"
+)
+
+// Limits returns the default of every limit. They are those of the loader on
+// the device, so that what passes here passes there.
+func Limits() map[string]int64 {
+	return map[string]int64{
+		MaxArchiveBytes: 8 << 30, MaxInflatedBytes: 8 << 30, MaxEntryBytes: 8 << 30,
+		MaxTotalJSONBytes: 32 << 20, MaxEntries: 2048, MaxJSONDepth: 64, MinOutputFreeBytes: 16 << 20,
+	}
+}
 
 // Extension is the only ending that a model archive's name may have.
 const Extension = ".tar.gz"
@@ -48,15 +69,15 @@ const lookAlikes = "\uff0f\u2215\uff3c\uff0e\u2024\ufe52"
 // are compared. The root folder is ".".
 func Normalize(name string) (string, error) {
 	if !utf8.ValidString(name) {
-		return "", &Error{InvalidArchive, name, "the name is not valid UTF-8"}
+		return "", &Error{InvalidArchive, name, "the name is not valid UTF-8", "rename the file and make the archive again"}
 	}
 	if at := strings.IndexAny(name, lookAlikes); at >= 0 {
 		r, _ := utf8.DecodeRuneInString(name[at:])
-		return "", &Error{PathTraversal, name, fmt.Sprintf("the name holds %U, which looks like a slash or a dot", r)}
+		return "", &Error{Key: PathTraversal, Path: name, Message: fmt.Sprintf("the name holds %U, which looks like a slash or a dot", r)}
 	}
 	normal, escape := relative(name)
 	if escape != "" {
-		return "", &Error{PathTraversal, name, "the name " + escape}
+		return "", &Error{Key: PathTraversal, Path: name, Message: "the name " + escape}
 	}
 	return path.Clean(normal), nil
 }

@@ -6,6 +6,7 @@
 package pathpolicy
 
 import (
+	"fmt"
 	"path"
 	"strings"
 	"unicode/utf8"
@@ -37,6 +38,25 @@ const (
 	SegmentTooLong
 	EmptySegment
 )
+
+// Describe completes "the path ..." for a violation.
+func (p *Policy) Describe(violation Violation) string {
+	switch violation {
+	case NotUTF8:
+		return "is not valid UTF-8"
+	case Absolute:
+		return "is absolute"
+	case Parent:
+		return `has a ".." segment`
+	case Backslash:
+		return "holds a backslash"
+	case PathTooLong:
+		return fmt.Sprintf("is longer than %d bytes", p.MaxPathBytes)
+	case SegmentTooLong:
+		return fmt.Sprintf("has a segment longer than %d bytes", p.MaxSegmentBytes)
+	}
+	return "is empty or has an empty segment"
+}
 
 // A Path is an accepted name.
 type Path struct {

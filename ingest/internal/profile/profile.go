@@ -19,6 +19,12 @@ const (
 	MaxInflateRatioX100 = "max_inflate_ratio_x100"
 )
 
+// Limits that only a caller sets, since the schema of profiles has no key for them.
+const (
+	MaxArchiveBytes = "max_archive_bytes"
+	MaxWriteBytes   = "max_write_bytes"
+)
+
 // CompatID names the built-in profile for zips written by old Windows tools.
 const CompatID = "zip_extract_compat_v1"
 

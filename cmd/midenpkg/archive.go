@@ -1,0 +1,178 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/ingest"
+	"github.com/midenpkg/midenpkg/internal/safetext"
+)
+
+func init() { register(newArchiveCommand) }
+
+func newArchiveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "archive",
+		Short: "List and extract outside archives safely",
+		Long: `List and extract tar, tgz, zip and model archives, and any format that a plugin adds.
+
+A profile decides which names and sizes pass. The built-in profiles apply unless the current
+folder, or the top of its repository, has its own in arch/archive/.`,
+	}
+	cmd.AddCommand(newArchiveListCommand(), newArchiveTreeCommand(), newArchiveExtractCommand(), newArchiveCheckCommand())
+	return cmd
+}
+
+func newArchiveListCommand() *cobra.Command {
+	return withArchiveFlags(&cobra.Command{
+		Use:   "list FILE",
+		Short: "List the files of an archive",
+		Long: `List the files of an archive. Names, duplicates and checksums are checked as for extraction;
+a file too large to extract is still listed.`,
+		Example: "  midenpkg archive list release.tgz\n  midenpkg archive list model.tar.gz --format mpk --json",
+	}, func(cmd *cobra.Command, source ingest.Source, options ingest.Options) error {
+		result, err := ingest.List(cmd.Context(), source, options)
+		return reportArchive(cmd, result, err, describeEntries)
+	})
+}
+
+func newArchiveTreeCommand() *cobra.Command {
+	return withArchiveFlags(&cobra.Command{
+		Use:   "tree FILE",
+		Short: "Read a whole archive and show its tree, without extracting it",
+		Long: `Read every byte of an archive under all the caps of an extraction, and draw its tree.
+With --json the output holds each file's content, in base64.`,
+		Example: "  midenpkg archive tree release.zip\n  midenpkg archive tree config.tar --json",
+	}, func(cmd *cobra.Command, source ingest.Source, options ingest.Options) error {
+		if !wantsJSON(cmd) {
+			result, err := ingest.Verify(cmd.Context(), source, options)
+			return reportArchive(cmd, result, err, drawTree)
+		}
+		var result *ingest.Result
+		err := printCanonical(cmd, func(w io.Writer) (err error) {
+			result, err = ingest.WriteTree(cmd.Context(), w, source, options)
+			return err
+		})
+		return reportArchiveFaults(cmd, result, err)
+	})
+}
+
+func newArchiveExtractCommand() *cobra.Command {
+	var dir string
+	cmd := withArchiveFlags(&cobra.Command{
+		Use:   "extract FILE -C DIR",
+		Short: "Extract an archive into a folder, all of it or none",
+		Long: `Extract an archive into DIR, which is made if need be. Nothing is written outside DIR, nothing
+in it is replaced, and after any failure it is as it was.
+
+A hard link becomes a copy. Symbolic links and devices are left out and named, or refused with
+--links deny. With --format mpk, a model archive is checked and laid out in etc/, lib/ and share/.`,
+		Example: `  midenpkg archive extract release.tgz -C out
+  midenpkg archive extract old.zip -C out --profile zip_extract_compat_v1
+  midenpkg archive extract images.tar -C out --limit max_file_bytes=2GiB --limit max_total_out_bytes=8GiB
+  midenpkg archive extract yolo.tar.gz -C yolo --format mpk`,
+	}, func(cmd *cobra.Command, source ingest.Source, options ingest.Options) error {
+		if dir == "" {
+			return usageErrorf("name the folder to extract into with -C DIR")
+		}
+		result, err := ingest.Extract(cmd.Context(), source, dir, options)
+		return reportArchive(cmd, result, err, func(w *bytes.Buffer, result *ingest.Result) {
+			describeModel(w, result.Model)
+			fmt.Fprintf(w, "extracted %s into %s\n", summarizeEntries(result), safetext.Line(dir))
+		})
+	})
+	cmd.Flags().StringVarP(&dir, "directory", "C", "", "the folder to extract into, `DIR`")
+	_ = cmd.MarkFlagDirname("directory")
+	return cmd
+}
+
+// withArchiveFlags completes a command that reads the archive named by its one argument.
+func withArchiveFlags(cmd *cobra.Command, work func(*cobra.Command, ingest.Source, ingest.Options) error) *cobra.Command {
+	addArchiveFlags(cmd)
+	addJSONFlag(cmd)
+	cmd.Args = cobra.ExactArgs(1)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		options, err := archiveOptions(cmd)
+		if err != nil {
+			return err
+		}
+		return work(cmd, ingest.File(args[0]), options)
+	}
+	return cmd
+}
+
+func reportArchive(cmd *cobra.Command, result *ingest.Result, err error, describe func(*bytes.Buffer, *ingest.Result)) error {
+	if err := reportArchiveFaults(cmd, result, err); err != nil {
+		return err
+	}
+	if wantsJSON(cmd) {
+		return printCanonical(cmd, result.WriteJSON)
+	}
+	return report(cmd, nil, func(w *bytes.Buffer) { describe(w, result) })
+}
+
+// reportArchiveFaults names what was left out, and under --json prints an issue as the result.
+func reportArchiveFaults(cmd *cobra.Command, result *ingest.Result, err error) error {
+	if err == nil {
+		warn(cmd, result.Notices()...)
+	} else if issue, ok := errors.AsType[*ingest.Issue](err); ok && wantsJSON(cmd) {
+		_ = printCanonical(cmd, func(w io.Writer) error {
+			_, err := w.Write(issue.JSON())
+			return err
+		})
+	}
+	return asArchiveUsage(err)
+}
+
+// printCanonical gives a pipe or file the exact canonical bytes. A terminal
+// gets the same value with its controls escaped, and a newline.
+func printCanonical(cmd *cobra.Command, write func(io.Writer) error) error {
+	if !isTerminal(cmd.OutOrStdout()) {
+		return write(cmd.OutOrStdout())
+	}
+	var text bytes.Buffer
+	if err := write(&text); err != nil {
+		return err
+	}
+	_, err := cmd.OutOrStdout().Write(append(safetext.JSON(text.Bytes()), '\n'))
+	return err
+}
+
+func describeEntries(w *bytes.Buffer, result *ingest.Result) {
+	var largest int64
+	for _, entry := range result.Entries {
+		largest = max(largest, entry.Size)
+	}
+	width := max(len("SIZE"), len(fmt.Sprint(largest)))
+	fmt.Fprintf(w, "MODE  %*s  PATH\n", width, "SIZE")
+	for _, entry := range result.Entries {
+		fmt.Fprintf(w, "%04o  %*d  %s\n", entry.Mode&0o7777, width, entry.Size, safetext.Line(entry.Path))
+	}
+	describeModel(w, result.Model)
+	fmt.Fprintln(w, summarizeEntries(result))
+}
+
+func describeModel(w *bytes.Buffer, model *ingest.Model) {
+	if model == nil {
+		return
+	}
+	fmt.Fprintln(w, "contract:", safetext.Line(model.Contract))
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, stage := range model.Sequence {
+		fmt.Fprintf(table, "stage %d:\t%s\t%s on %s\n", stage.SequenceID, safetext.Line(stage.Name), stage.Kernel, safetext.Line(stage.Processor))
+	}
+	_ = table.Flush()
+}
+
+func summarizeEntries(result *ingest.Result) string {
+	var total int64
+	for _, entry := range result.Entries {
+		total += entry.Size
+	}
+	return fmt.Sprintf("%s (%d bytes)", count(len(result.Entries), "file"), total)
+}

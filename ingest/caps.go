@@ -1,0 +1,129 @@
+package ingest
+
+import (
+	"errors"
+	"math"
+
+	"github.com/midenpkg/midenpkg/ingest/internal/profile"
+	"github.com/midenpkg/midenpkg/plugins/host"
+)
+
+const (
+	// ratioFloorBytes is the output below which no ratio is suspect: tar pads
+	// even an empty archive to 10 KiB, which gzip stores in 45 bytes.
+	ratioFloorBytes = 64 << 10
+
+	// A profile counts files, but folders and links cost memory and inodes too.
+	// They get this many for each file allowed, and never fewer than for the default.
+	othersPerEntry = 5
+	usualEntries   = 20000
+
+	// namesPerEntry is the bytes of names allowed for each file allowed.
+	namesPerEntry = 4096
+
+	// mostEntries keeps a count within an int32, whatever the profile says.
+	mostEntries = math.MaxInt32 / (othersPerEntry + 1)
+)
+
+// caps holds an archive to a profile's limits. The host hands over exactly as
+// many bytes as an entry's size, or fails, so a cap on sizes is one on real
+// bytes that refuses a bomb before any of it is read.
+type caps struct {
+	job                         *job
+	maxEntries, maxOthers       int64
+	maxNames                    int64
+	maxFile, maxWrite, maxTotal int64
+
+	entries, others, names, total int64
+}
+
+func newCaps(j *job) caps {
+	entries := min(j.limits[profile.MaxEntries], mostEntries)
+	c := caps{
+		job: j, maxEntries: entries,
+		maxOthers: max(entries, usualEntries) * othersPerEntry, maxNames: max(entries, usualEntries) * namesPerEntry,
+		maxFile: j.limits[profile.MaxFileBytes], maxWrite: math.MaxInt64, maxTotal: j.limits[profile.MaxTotalOutBytes],
+	}
+	if limit := j.limits[profile.MaxWriteBytes]; limit > 0 && j.result.op == opExtract {
+		c.maxWrite = limit
+	}
+	// A listing keeps nothing. It needs a bound only on what is inflated for the checksums.
+	if j.result.op == opList {
+		c.maxFile = math.MaxInt64
+		if inflated, _ := c.inflateCap(); inflated > 0 || j.result.Format == formatTar {
+			c.maxTotal = math.MaxInt64
+		}
+	}
+	return c
+}
+
+// inflateCap returns the tighter of the two inflation caps and its name, or 0 if both are off.
+func (c *caps) inflateCap() (bytes int64, limit string) {
+	bytes, ratio := c.job.limits[profile.MaxInflateOutBytes], c.job.limits[profile.MaxInflateRatioX100]
+	if ratio > 0 && c.job.size <= math.MaxInt64/ratio {
+		if byRatio := max(c.job.size*ratio/100, ratioFloorBytes); bytes == 0 || byRatio < bytes {
+			return byRatio, profile.MaxInflateRatioX100
+		}
+	}
+	return bytes, profile.MaxInflateOutBytes
+}
+
+func (c *caps) bounds() host.Options {
+	inflated, _ := c.inflateCap()
+	if inflated == 0 && c.job.result.op != opList { // or the host's default would undercut a generous profile
+		inflated = max(c.maxTotal, 1<<40)
+	}
+	return host.Options{SkipContent: c.job.result.op == opList, MaxInflated: inflated, MaxEntries: int(c.maxEntries + c.maxOthers + 1)}
+}
+
+func (c *caps) overBounds(err error) *Issue {
+	bytes, limit := c.inflateCap()
+	switch {
+	case errors.Is(err, host.ErrEntryLimit):
+		return c.tooMany("", "entries")
+	case bytes == 0:
+		return newIssue(codeInflateOutput, "", "%v", err)
+	case limit == profile.MaxInflateRatioX100:
+		return c.job.overLimit(codeInflateRatio, "", limit, "its %d bytes inflate to over %d", c.job.size, bytes).
+			hint("if you trust the archive, lift the cap with --limit %s=0", limit)
+	}
+	return c.job.overLimit(codeInflateOutput, "", limit, "the archive inflates too far")
+}
+
+func (c *caps) tooMany(path, what string) *Issue {
+	return c.job.overLimit(codeEntryLimit, path, profile.MaxEntries, "the archive has too many %s", what).inZip(zipLimit)
+}
+
+func (c *caps) countEntry(path string) error {
+	if c.entries++; c.entries > c.maxEntries {
+		return c.tooMany(path, "entries")
+	}
+	return nil
+}
+
+func (c *caps) countOther(path string) error {
+	if c.others++; c.others > c.maxOthers {
+		return c.tooMany(path, "folders and links")
+	}
+	return nil
+}
+
+func (c *caps) countName(bytes int) error {
+	if c.names += int64(bytes); c.names > c.maxNames {
+		return c.tooMany("", "long names")
+	}
+	return nil
+}
+
+func (c *caps) countBytes(path string, size int64) error {
+	switch {
+	case size > c.maxFile:
+		return c.job.overLimit(codeOutputLimit, path, profile.MaxFileBytes, "the file has %d bytes", size).inZip(zipLimit)
+	case size > c.maxWrite:
+		return c.job.overLimit(codeTooLarge, path, profile.MaxWriteBytes, "the file has %d bytes", size)
+	case size > c.maxTotal-c.total:
+		return c.job.overLimit(codeOutputLimit, path, profile.MaxTotalOutBytes, "with this file the total is %d bytes", uint64(c.total)+uint64(size))
+	}
+	c.total += size
+	return nil
+}

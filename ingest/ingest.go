@@ -1,0 +1,133 @@
+// Package ingest reads archives from outside without trusting them, or the
+// plugins that parse them. Start with [Extract]; [List], [Tree] and [Verify]
+// read without writing. Package archivev1 has the same in the contract's forms.
+//
+// A plugin only parses. This package checks each name against a profile,
+// counts each byte against its caps, and writes into a staging folder that
+// moves into place once the whole archive has passed. So:
+//
+//   - nothing is written outside the target, and nothing in it is replaced;
+//   - after any failure the target is as it was;
+//   - a hard link becomes a copy; symbolic links and devices are never made,
+//     and the result names each entry that was left out;
+//   - set-uid, set-gid and sticky bits, owners and times are dropped.
+//
+// A refusal is an [*Issue]. The only other errors are [ErrOptions], the
+// context's, and those of a writer that the caller gave.
+package ingest
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/midenpkg/midenpkg/ingest/internal/disk"
+)
+
+// FormatMPK is the format of model archives, which is never guessed. They have
+// rules and limits of their own in place of a profile.
+const FormatMPK = "mpk"
+
+const (
+	formatTar = "tar"
+	formatTGZ = "tgz"
+	formatZip = "zip"
+)
+
+// ErrOptions marks [Options] that make no sense, whatever the archive holds.
+var ErrOptions = errors.New("bad option")
+
+// Options adjust how an archive is read. The zero value is safe and suits most archives.
+type Options struct {
+	// Format is "tar", "tgz", "zip", [FormatMPK] or the name of an installed
+	// plugin. The default is told by content, then by extension.
+	Format string
+
+	// Profile is the id of a profile. The default is the project's default if
+	// that is for this format, else the format's safe profile. A third-party
+	// format gets that of tgz.
+	Profile string
+
+	// Project is a folder whose arch/archive/ adds to the built-in profiles and
+	// overrides them; see [FindProject].
+	Project string
+
+	// Limits override caps by name, such as "max_file_bytes".
+	Limits map[string]int64
+
+	// DenyLinks refuses an archive with a symbolic link or a device, where the
+	// default is to leave those out.
+	DenyLinks bool
+}
+
+// List names the files of an archive. It checks names, duplicates and
+// checksums, but a file may be larger than the profile would extract.
+func List(ctx context.Context, source Source, options Options) (*Result, error) {
+	return newJob(ctx, opList, source, options).runInto(discardSink{})
+}
+
+// Verify makes every check that [Tree] makes, keeps no content, and returns what [List] would.
+func Verify(ctx context.Context, source Source, options Options) (*Result, error) {
+	result, err := newJob(ctx, opTree, source, options).runInto(discardSink{})
+	if err == nil {
+		result.op = opList
+	}
+	return result, err
+}
+
+// Tree returns the files of an archive with their content, in memory.
+func Tree(ctx context.Context, source Source, options Options) (*Result, error) {
+	return newJob(ctx, opTree, source, options).runInto(memorySink{})
+}
+
+// WriteTree writes the JSON of [Tree] to w in little memory, by way of a
+// temporary file, and returns what [List] would. For an archive that is
+// refused it writes nothing.
+func WriteTree(ctx context.Context, w io.Writer, source Source, options Options) (*Result, error) {
+	var spool spoolSink
+	defer spool.close()
+	j := newJob(ctx, opTree, source, options)
+	result, err := j.runInto(&spool)
+	if err != nil {
+		return nil, err
+	}
+	if err := spool.flush(); err != nil {
+		return nil, j.explain(err)
+	}
+	if err := result.writeJSON(w, spool.content); err != nil {
+		return nil, err
+	}
+	result.op = opList
+	return result, nil
+}
+
+// Extract streams an archive into the folder target, which is made if need be.
+// A file that is there already must be identical to the archive's.
+func Extract(ctx context.Context, source Source, target string, options Options) (*Result, error) {
+	return newJob(ctx, opExtract, source, options).extract(target)
+}
+
+func (j *job) runInto(out sink) (*Result, error) {
+	defer j.close()
+	err := j.open()
+	if err == nil {
+		err = j.read(out)
+	}
+	return j.outcome(err)
+}
+
+func (j *job) extract(target string) (*Result, error) {
+	defer j.close()
+	if err := j.open(); err != nil {
+		return j.outcome(err)
+	}
+	w, err := disk.Create(target)
+	if err != nil {
+		return j.outcome(err)
+	}
+	defer w.Discard()
+	if err = j.read(diskSink{w}); err == nil {
+		err = w.Commit(j.ctx.Err)
+	}
+	return j.outcome(err)
+}
