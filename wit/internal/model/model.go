@@ -8,6 +8,7 @@
 package model
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/diag"
@@ -67,13 +68,19 @@ type Pos struct {
 	Offset, Length int32
 }
 
+// In returns the position that stands for a whole file.
+func In(fileName string) Pos { return Pos{Source: &diag.Source{Name: fileName}, Offset: -1} }
+
 // Errorf reports a fault at p.
 func (p Pos) Errorf(format string, args ...any) *diag.Diagnostic {
-	if p.Source == nil {
-		d := new(diag.Source).At(0, 0, format, args...)
-		return &diag.Diagnostic{Message: d.Message}
+	if p.Source != nil && p.Offset >= 0 {
+		return p.Source.At(int(p.Offset), int(p.Length), format, args...)
 	}
-	return p.Source.At(int(p.Offset), int(p.Length), format, args...)
+	fault := &diag.Diagnostic{Message: fmt.Sprintf(format, args...)}
+	if p.Source != nil {
+		fault.File = p.Source.Name
+	}
+	return fault
 }
 
 // A Package is a set of interfaces and worlds. One that is known only from

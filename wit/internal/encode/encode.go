@@ -1,0 +1,167 @@
+// Package encode writes a package in its binary form: a component that holds
+// only types, byte for byte as wasm-tools writes it, less the producers section.
+package encode
+
+import (
+	"encoding/binary"
+
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+)
+
+// Preamble begins every component.
+const Preamble = "\x00asm\x0d\x00\x01\x00"
+
+// Section IDs.
+const (
+	CustomSection = 0
+	TypeSection   = 7
+	ExportSection = 11
+)
+
+// The bytes that begin a declaration, a sort and a type.
+const (
+	declType   = 0x01
+	declAlias  = 0x02
+	declImport = 0x03
+	declExport = 0x04
+
+	sortFunc      = 0x01
+	sortType      = 0x03
+	sortComponent = 0x04
+	sortInstance  = 0x05
+
+	funcType      = 0x40
+	componentType = 0x41
+	instanceType  = 0x42
+	asyncFuncType = 0x43
+)
+
+// A Result is an encoded package.
+type Result struct {
+	Bytes []byte
+	// MayRepeat holds the worlds in which wasm-tools could have defined one type
+	// twice, had they been made with includes.
+	MayRepeat map[*model.World]bool
+}
+
+// Package encodes pkg. It refuses, with a *diag.Diagnostic, the faults of
+// check.go; the result still has to be validated for the rarer ones.
+func Package(pkg *model.Package) (_ Result, err error) {
+	defer model.Catch(&err)
+	e := &encoder{facts: map[*model.Type]facts{}, size: 1, out: []byte(Preamble)}
+	result := Result{MayRepeat: map[*model.World]bool{}}
+	for _, iface := range pkg.Interfaces {
+		e.addItem(iface.Name, e.interfaceType(iface))
+	}
+	for _, world := range pkg.Worlds {
+		inner := e.worldType(world)
+		result.MayRepeat[world] = inner.reusedCompound
+		wrapper := e.newScope(nil, 2)
+		index := wrapper.defineScope(componentType, inner)
+		wrapper.declare(declExport, externName{name: qualify(pkg, world.Name, world.Pos)}, sortComponent, index)
+		e.checkTotals(world.Pos)
+		e.addItem(world.Name, wrapper)
+	}
+	e.addSection(CustomSection, metadata(pkg))
+	result.Bytes = e.out
+	return result, nil
+}
+
+type encoder struct {
+	out    []byte
+	items  uint32
+	shapes model.Shapes
+	facts  map[*model.Type]facts
+	size   int // in the units of MaxTypeSize
+	text   int // in the units of MaxText
+}
+
+func (e *encoder) addSection(id byte, content []byte) {
+	e.out = append(appendNumber(append(e.out, id), uint32(len(content))), content...)
+}
+
+// addItem defines the type of an interface or world, and exports it.
+func (e *encoder) addItem(name string, s *scope) {
+	e.addSection(TypeSection, s.appendTo([]byte{1, componentType}))
+	export := append(externName{name: name}.appendTo([]byte{1}), sortType)
+	e.addSection(ExportSection, append(appendNumber(export, 2*e.items), 0)) // an export takes an index too
+	e.items++
+}
+
+// interfaceType imports the types of all that iface uses, and exports iface.
+func (e *encoder) interfaceType(iface *model.Interface) *scope {
+	s := e.newScope(nil, 2)
+	for _, used := range model.WithUses(iface) {
+		name := externName{name: qualify(used.Package, used.Name, iface.Pos)}
+		if used == iface {
+			s.declare(declExport, name, sortInstance, s.instance(used, true))
+		} else {
+			s.declare(declImport, name, sortInstance, s.instance(used, false))
+		}
+	}
+	return s
+}
+
+func (e *encoder) worldType(world *model.World) *scope {
+	s := e.newScope(nil, 3)
+	functions := map[bool][]*model.Function{}
+	for item, isExport := range world.Items() {
+		direction := byte(declImport)
+		if isExport {
+			direction = declExport
+		}
+		switch iface := item.Interface; {
+		case item.Type != nil:
+			s.typeIndex(item.Type)
+		case item.Function != nil:
+			s.function(direction, item.Function)
+			functions[isExport] = append(functions[isExport], item.Function)
+		default:
+			name := externName{name: item.Name, externalID: item.ExternalID}
+			if item.Name == "" {
+				name.name = qualify(iface.Package, iface.Name, item.Pos)
+			} else if iface.Name != "" {
+				name.implements = qualify(iface.Package, iface.Name, item.Pos)
+			}
+			s.declare(direction, name, sortInstance, s.instance(iface, true))
+		}
+	}
+	e.checkProperties(functions[false])
+	e.checkProperties(functions[true])
+	return s
+}
+
+// An externName is the name of an import or export, with its options.
+type externName struct {
+	name       string
+	implements string
+	externalID *string
+}
+
+func (n externName) length() int {
+	if n.externalID == nil {
+		return len(n.name) + len(n.implements)
+	}
+	return len(n.name) + len(n.implements) + len(*n.externalID)
+}
+
+func (n externName) appendTo(out []byte) []byte {
+	var options []byte
+	var count byte
+	if n.implements != "" {
+		options, count = appendString(append(options, 0x00), n.implements), count+1
+	}
+	if n.externalID != nil {
+		options, count = appendString(append(options, 0x02), *n.externalID), count+1
+	}
+	if count == 0 {
+		return appendString(append(out, 0x00), n.name)
+	}
+	return append(append(appendString(append(out, 0x02), n.name), count), options...)
+}
+
+func appendNumber(out []byte, n uint32) []byte { return binary.AppendUvarint(out, uint64(n)) }
+
+func appendString(out []byte, s string) []byte {
+	return append(appendNumber(out, uint32(len(s))), s...)
+}

@@ -1,0 +1,81 @@
+package model
+
+import "strings"
+
+// UniqueKey returns what two names in one scope must not share. Case and
+// hyphens do not tell names apart, nor does "[method]" from "[static]", nor a
+// getter from a function, nor a method "r.r" from its resource.
+func UniqueKey(name string) string {
+	if strings.IndexByte(name, ':') >= 0 {
+		path, version, _ := strings.Cut(name, "@")
+		return fold(path) + "@" + version
+	}
+	split := strings.LastIndexByte(name, ']') + 1
+	marks, key := name[:split], fold(name[split:])
+	if resource, method, ok := strings.Cut(key, "."); ok && resource == method {
+		return resource
+	}
+	switch {
+	case marks == "[constructor]":
+		return marks + key
+	case strings.HasSuffix(marks, "[set]"):
+		return "[set]" + key
+	}
+	return key
+}
+
+func fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "-", "")) }
+
+// GetterName returns the name of the getter that goes with the setter f.
+func (f *Function) GetterName() string { return strings.Replace(f.Name, "[set]", "[get]", 1) }
+
+// A Shape is equal for two types, or two functions, that are put together in
+// the same way from the very same types.
+type Shape struct {
+	head   int32 // the number of the shape of all but the last part
+	length uint32
+	name   string
+	last   *Type
+}
+
+// Shapes numbers shapes. The zero value is ready for use.
+type Shapes struct{ numbers map[Shape]int32 }
+
+// OfType returns the shape of t, whose own name plays no part.
+func (s *Shapes) OfType(t *Type) Shape {
+	shape := Shape{head: -int32(t.Kind), length: t.Length, last: t.Elem}
+	switch t.Kind {
+	case Result:
+		return s.extend(shape, "", t.Err)
+	case Map:
+		return s.extend(shape, "", t.Key)
+	}
+	for _, m := range t.Members {
+		shape = s.extend(shape, m.Name, m.Type)
+	}
+	return shape
+}
+
+// OfFunction returns the shape of f's signature.
+func (s *Shapes) OfFunction(f *Function) Shape {
+	shape := Shape{last: f.Result}
+	if f.Async {
+		shape.length = 1
+	}
+	for _, p := range f.Params {
+		shape = s.extend(shape, p.Name, p.Type)
+	}
+	return shape
+}
+
+func (s *Shapes) extend(head Shape, name string, last *Type) Shape {
+	number, ok := s.numbers[head]
+	if !ok {
+		if s.numbers == nil {
+			s.numbers = map[Shape]int32{}
+		}
+		number = int32(len(s.numbers) + 1)
+		s.numbers[head] = number
+	}
+	return Shape{head: number, name: name, last: last}
+}

@@ -1,0 +1,314 @@
+package syntax
+
+import (
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+)
+
+// Parse reads one file, whose text is UTF-8 with "\n" line endings. The error
+// is a *diag.Diagnostic for the first fault.
+func Parse(fileName, text string) (_ *File, err error) {
+	defer model.Catch(&err)
+	file := new(File)
+	p := parser{lexer: lexer{source: &diag.Source{Name: fileName, Text: text}}, file: file}
+	p.checkCharacters()
+	p.next()
+	if start := p.lexer; p.is("package") {
+		if file.Header = p.header(); p.is("{") {
+			file.Header, p.lexer = nil, start
+		} else {
+			p.expect(";")
+		}
+	}
+	for p.kind != endOfFile {
+		if p.is("package") {
+			file.Nested = append(file.Nested, p.nestedPackage())
+		} else {
+			p.topItem()
+		}
+	}
+	return file, nil
+}
+
+type parser struct {
+	lexer
+	file         *File
+	validVersion string   // the last one checked; gates repeat it
+	comments     []string // scratch for docs
+}
+
+// is reports whether the token is the given keyword, word or punctuation.
+func (p *parser) is(text string) bool { return p.text == text }
+
+func (p *parser) eat(text string) bool {
+	if !p.is(text) {
+		return false
+	}
+	p.next()
+	return true
+}
+
+func (p *parser) expect(text string) {
+	if p.eat(text) {
+		return
+	}
+	fault := p.expected(`"` + text + `"`)
+	if text == ";" { // point at where it is missing, which may be lines above
+		fault = p.span(p.start-len(p.before), 1).Errorf("%s", fault.Message)
+	}
+	panic(fault)
+}
+
+func (p *parser) expected(what string) *diag.Diagnostic {
+	fault := p.pos().Errorf("expected %s, found %s", what, p.describe())
+	if p.is(";") && p.start > len(p.before) && p.source.Text[p.start-len(p.before)-1] == '}' {
+		fault.Hint = `no ";" follows this "}"`
+	}
+	return fault
+}
+
+// expectedWord is expected, with a guess at which of the words was meant.
+func (p *parser) expectedWord(what string, words ...string) *diag.Diagnostic {
+	fault := p.expected(what)
+	if p.kind == identifier {
+		if word := diag.Suggest(p.text, words); word != "" {
+			return fault.WithHint("did you mean %q?", word)
+		}
+	}
+	return fault
+}
+
+// peek returns the token after the current one.
+func (p *parser) peek() lexer {
+	ahead := p.lexer
+	ahead.next()
+	return ahead
+}
+
+// list reads elements separated by commas, perhaps with one at the end.
+func (p *parser) list(opening, closing string, element func()) {
+	p.expect(opening)
+	for !p.eat(closing) {
+		element()
+		if !p.eat(",") && !p.is(closing) {
+			panic(p.expected(`"," or "` + closing + `"`))
+		}
+	}
+}
+
+func (p *parser) header() *Header {
+	header := &Header{Docs: p.docs()}
+	p.next()
+	header.Pos = p.pos()
+	header.Name.Namespace = p.name().Text
+	if !p.eat(":") {
+		panic(p.expected(`":"`).WithHint("a package is named namespace:name, as in package demo:wallet@0.1.0;"))
+	}
+	header.Name.Name = p.name().Text
+	if p.eat("@") {
+		header.Name.Version = p.version()
+	}
+	header.Pos.Length = int32(p.start-len(p.before)) - header.Pos.Offset
+	return header
+}
+
+func (p *parser) nestedPackage() *File {
+	outer, nested := p.file, &File{Header: p.header()}
+	if !p.eat("{") {
+		panic(p.expected(`"{"`).WithHint(`"package a:b;" stands once, before all else in the file; further packages have braces`))
+	}
+	for p.file = nested; !p.eat("}"); {
+		p.topItem()
+	}
+	p.file = outer
+	return nested
+}
+
+func (p *parser) topItem() {
+	start := p.pos()
+	hasAttributes := p.is("@")
+	notes := p.notes()
+	switch {
+	case p.is("interface") || p.is("world"):
+		decl := &Decl{Notes: notes, IsWorld: p.is("world")}
+		p.next()
+		decl.Name = p.name()
+		p.body(decl)
+		p.file.Decls = append(p.file.Decls, decl)
+	case hasAttributes && (p.is("use") || p.is("package")):
+		panic(start.Errorf("a top-level %q takes no attributes", p.text))
+	case p.eat("use"):
+		use := TopUse{Path: p.path()}
+		if use.As = use.Path.Name; p.eat("as") {
+			use.As = p.name()
+		}
+		if p.is(".") {
+			panic(p.expected(`";"`).WithHint("types are brought in by a use inside an interface or world"))
+		}
+		p.expect(";")
+		p.file.Uses = append(p.file.Uses, use)
+	case p.is("package"):
+		panic(p.pos().Errorf("a nested package cannot hold another").WithHint("move it to the top level of the file"))
+	default:
+		panic(p.expectedWord(`"interface", "world" or "use"`, "interface", "world", "use", "package"))
+	}
+}
+
+func (p *parser) notes() Notes {
+	var notes Notes
+	notes.Docs = p.docs()
+	gates := &notes.Stability
+	var deprecatedPos model.Pos
+	for p.eat("@") {
+		attribute := p.name()
+		argument := func(repeated bool, key string) {
+			if repeated {
+				panic(attribute.Pos.Errorf("@%s is given twice", attribute.Text))
+			}
+			if p.expect("("); key != "" {
+				if !p.eat("%" + key) {
+					p.expect(key)
+				}
+				p.expect("=")
+			}
+		}
+		switch attribute.Text {
+		case "since":
+			argument(gates.Since != "", "version")
+			gates.Since, notes.SincePos = p.version(), attribute.Pos
+		case "unstable":
+			argument(gates.Feature != "", "feature")
+			gates.Feature = p.name().Text
+		case "deprecated":
+			argument(gates.Deprecated != "", "version")
+			gates.Deprecated, deprecatedPos = p.version(), attribute.Pos
+		case "external-id":
+			argument(notes.ExternalID != nil, "")
+			notes.ExternalID = new(p.quoted())
+		default:
+			panic(attribute.Pos.Errorf("unknown attribute @%s", attribute.Text).
+				WithHint("the attributes are @since, @unstable, @deprecated and @external-id"))
+		}
+		p.expect(")")
+	}
+	switch {
+	case gates.Since != "" && gates.Feature != "":
+		panic(notes.SincePos.Errorf("an item cannot be both @since and @unstable"))
+	case gates.Deprecated != "" && gates.Since == "" && gates.Feature == "":
+		panic(deprecatedPos.Errorf("@deprecated needs @since or @unstable beside it"))
+	}
+	return notes
+}
+
+func (p *parser) path() Path {
+	first := p.name()
+	if !p.eat(":") {
+		return Path{Name: first}
+	}
+	second := p.name()
+	path := Path{Package: model.PackageName{Namespace: first.Text, Name: second.Text}, PackagePos: first.Pos}
+	path.PackagePos.Length = second.Pos.Offset + second.Pos.Length - first.Pos.Offset
+	if !p.eat("/") {
+		panic(p.expected(`"/"`).WithHint("write namespace:package/interface@version, with the version last"))
+	}
+	path.Name = p.name()
+	if p.eat("@") {
+		path.Package.Version = p.version()
+	}
+	p.file.Foreign = append(p.file.Foreign, path)
+	return path
+}
+
+func (p *parser) body(decl *Decl) {
+	for p.expect("{"); !p.eat("}"); {
+		decl.Items = append(decl.Items, p.item(decl.IsWorld))
+	}
+}
+
+func (p *parser) item(inWorld bool) Item {
+	notes := p.notes()
+	if !inWorld && p.kind != punctuation && p.peek().text == ":" {
+		return p.function(notes, p.label(), model.Freestanding)
+	}
+	switch p.text {
+	case "use":
+		return p.use(notes)
+	case "type", "record", "variant", "enum", "flags", "resource":
+		return p.typeDef(notes)
+	}
+	words := []string{"use", "type", "record", "variant", "enum", "flags", "resource"}
+	switch {
+	case !inWorld && (p.is("func") || p.is("fn") || p.kind == identifier && p.peek().text == "("):
+		panic(p.expected(`"name: func"`).WithHint("a function is written name: func(a: u32) -> u32;"))
+	case !inWorld:
+		panic(p.expectedWord(`a type, a function, "use" or "}"`, words...))
+	case p.is("import") || p.is("export"):
+		return p.extern(notes)
+	case p.is("include"):
+		return p.include(notes)
+	}
+	panic(p.expectedWord(`"import", "export", "include", "use", a type or "}"`, append(words, "import", "export", "include")...))
+}
+
+// label reads "name:".
+func (p *parser) label() Name {
+	name := p.name()
+	p.expect(":")
+	return name
+}
+
+func (p *parser) use(notes Notes) *Use {
+	p.next()
+	notes.Docs = model.Docs{} // the binary form has no place for them
+	use := &Use{Notes: notes, From: p.path()}
+	if !p.eat(".") || !p.is("{") {
+		panic(p.expected(`".{"`).WithHint("name the types in braces: use %s.{a, b};", use.From.Name.Text))
+	}
+	p.list("{", "}", func() {
+		name := p.name()
+		rename := Rename{name, name}
+		if p.eat("as") {
+			rename.To = p.name()
+		}
+		use.Names = append(use.Names, rename)
+	})
+	p.expect(";")
+	return use
+}
+
+func (p *parser) include(notes Notes) *Include {
+	p.next()
+	include := &Include{Notes: notes, From: p.path()}
+	if !p.eat("with") {
+		p.expect(";")
+		return include
+	}
+	p.list("{", "}", func() {
+		from := p.name()
+		p.expect("as")
+		include.With = append(include.With, Rename{from, p.name()})
+	})
+	return include
+}
+
+func (p *parser) extern(notes Notes) *Extern {
+	extern := &Extern{Notes: notes, Export: p.is("export")}
+	p.next()
+	start := p.lexer
+	extern.Name = p.name()
+	labelled := p.eat(":")
+	switch {
+	case labelled && p.eat("interface"):
+		extern.Inline = &Decl{Notes: notes, Name: extern.Name}
+		p.body(extern.Inline)
+		return extern
+	case labelled && (p.is("func") || p.is("async") || p.peek().text == "("):
+		extern.Func = p.function(notes, extern.Name, model.Freestanding)
+		return extern
+	case !labelled || p.peek().text == "/" || p.peek().text == "@": // "a:b/c", not "a: b"
+		p.lexer, extern.Name.Text = start, ""
+	}
+	extern.Path = new(p.path())
+	p.expect(";")
+	return extern
+}
