@@ -1,0 +1,41 @@
+package wat
+
+import (
+	"errors"
+
+	"github.com/midenpkg/midenpkg/wit/internal/decode"
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+)
+
+// Decode assembles text and validates it as a WIT package. The error is a
+// *diag.Diagnostic, also for a fault that only shows in the binary.
+func Decode(fileName, text string) (*model.Package, error) {
+	binary, err := Assemble(fileName, text)
+	if err != nil {
+		return nil, err
+	}
+	pkg, err := decode.Decode(binary)
+	if fault, ok := errors.AsType[*decode.Error](err); ok {
+		return nil, locate(fileName, text, fault)
+	}
+	return pkg, err
+}
+
+// locate assembles the text again, now noting where each declaration came from.
+func locate(fileName, text string, fault *decode.Error) error {
+	p := newParser(fileName, text)
+	p.locating = true
+	binary, err := p.assemble()
+	if err != nil {
+		return err
+	}
+	var origin token
+	for _, m := range binary.marks {
+		if m.offset <= fault.Offset {
+			origin = m.token
+		}
+	}
+	d := p.at(origin, "%s: %s", fault.Field, fault.Message)
+	d.Hint = fault.Hint
+	return d
+}

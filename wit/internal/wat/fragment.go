@@ -1,0 +1,71 @@
+package wat
+
+import "encoding/binary"
+
+// A fragment is part of the binary. Its references stay open until it joins a
+// scope, because the aliases that they imply must come right before it, after
+// any types that it defines in line.
+type fragment struct {
+	data       []byte
+	references []reference
+	marks      []mark
+}
+
+// A reference is an index that is to be written at an offset in a fragment.
+type reference struct {
+	offset  int
+	sort    sort
+	index   token
+	path    []string // names of exports to follow, when index is an instance
+	isValue bool     // value types are signed, to set them apart from primitives
+}
+
+// A mark says which token the bytes from offset on came from.
+type mark struct {
+	offset int
+	token  token
+}
+
+func (f *fragment) bytes(b ...byte) { f.data = append(f.data, b...) }
+
+func (f *fragment) number(n uint32) { f.data = binary.AppendUvarint(f.data, uint64(n)) }
+
+func (f *fragment) string(s string) {
+	f.number(uint32(len(s)))
+	f.data = append(f.data, s...)
+}
+
+func (f *fragment) valueIndex(n uint32) {
+	for ; n >= 0x40; n >>= 7 {
+		f.bytes(byte(n) | 0x80)
+	}
+	f.bytes(byte(n))
+}
+
+func (f *fragment) refer(r reference) {
+	r.offset = len(f.data)
+	f.references = append(f.references, r)
+}
+
+func (f *fragment) append(tail *fragment) {
+	for _, r := range tail.references {
+		r.offset += len(f.data)
+		f.references = append(f.references, r)
+	}
+	for _, m := range tail.marks {
+		m.offset += len(f.data)
+		f.marks = append(f.marks, m)
+	}
+	f.bytes(tail.data...)
+}
+
+// A vector collects items that the binary prefixes with their count.
+type vector struct {
+	fragment
+	count uint32
+}
+
+func (f *fragment) vector(v *vector) {
+	f.number(v.count)
+	f.append(&v.fragment)
+}
