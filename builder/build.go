@@ -14,9 +14,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -29,8 +31,8 @@ type Options struct {
 	// the working folder.
 	Output string
 
-	// Dependencies says how they are resolved.
-	Dependencies DependencyOptions
+	// Dependencies says how they are resolved. Its BuildPath defaults to [BuildPath].
+	Dependencies deps.Options
 
 	// Confine, if set, is a folder that no path dependency may leave. Set it
 	// for sources that came from someone else.
@@ -161,24 +163,23 @@ func (b *build) gather(ctx context.Context) (*codec.Contents, error) {
 		return nil, err
 	}
 
-	resolved, resolveErr := b.resolveDependencies(ctx, extras.vendored)
+	resolved, resolveErr := b.resolveDependencies(ctx)
 	if resolveErr != nil {
 		return nil, errors.Join(err, resolveErr)
 	}
-	b.dependencies = resolved
 	component, componentErr := b.loadComponent(resolved.supplyWIT)
 	if err := errors.Join(err, componentErr); err != nil {
 		return nil, err
 	}
-	if err := resolved.checkLinks(forest); err != nil {
+	if err := resolved.checkLinks(ctx, forest); err != nil {
 		return nil, err
 	}
 
 	stored := *b.manifest
-	stored.Debug, stored.Dependencies = extras.debug, resolved.records
+	stored.Debug, stored.Dependencies = extras.debug, resolved.graph.Manifest.Dependencies
 	return &codec.Contents{
 		Manifest: &stored, Segments: segments, Component: component, Forest: forest,
-		Extras: append(extras.files, resolved.vendored...),
+		Extras: append(slices.DeleteFunc(extras.files, isVendorSignature), resolved.vendored...),
 	}, nil
 }
 

@@ -1,42 +1,100 @@
 package builder
 
 import (
+	"cmp"
 	"context"
-	"fmt"
+	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/mast"
+	"github.com/midenpkg/midenpkg/signing"
 )
 
-// DependencyOptions say how a build resolves dependencies.
-type DependencyOptions struct{}
+// BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].
+func BuildPath(ctx context.Context, job *deps.PathBuild) error {
+	b, err := openBuild(job.Dir, Options{Warn: func(warning string) { job.Warnings = append(job.Warnings, warning) }})
+	if err != nil {
+		return err
+	}
+	defer b.close()
+	b.dependencies = &dependencies{graph: job.Graph, build: b, borrowed: true}
+	contents, err := b.gather(ctx)
+	if err == nil {
+		job.Package, err = b.encode(ctx, job.Output, contents)
+	}
+	return err
+}
 
 // dependencies is what a build knows of the packages that it needs.
 type dependencies struct {
-	records  []manifest.Dependency // as the package stores them
-	vendored []codec.File          // to go under etc/
+	build    *build
+	graph    *deps.Graph
+	borrowed bool         // the graph is part of another build's
+	vendored []codec.File // to go under etc/
 }
 
-// resolveDependencies records the dependencies as written, and verifies the files of etc/vendor.
-func (b *build) resolveDependencies(ctx context.Context, vendorFiles []codec.File) (*dependencies, error) {
-	for _, file := range vendorFiles {
-		pkg, err := codec.Open(file.Data, file.Data.Size())
-		if err == nil {
-			err = pkg.Verify(ctx, codec.VerifyOptions{})
+// resolveDependencies chooses and fetches every package that the build needs.
+func (b *build) resolveDependencies(ctx context.Context) (d *dependencies, err error) {
+	if b.dependencies == nil {
+		opts := b.opts.Dependencies
+		opts.Confine = cmp.Or(b.opts.Confine, opts.Confine)
+		if opts.BuildPath == nil {
+			opts.BuildPath = BuildPath
 		}
+		graph, err := deps.Resolve(ctx, b.folder.dir, b.manifest, opts)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", b.folder.name(extrasPrefix+file.Path), err)
+			return nil, err
+		}
+		b.dependencies = &dependencies{graph: graph, build: b}
+	}
+	d = b.dependencies
+	defer d.passOnWarnings()
+	if err := d.graph.Fetch(ctx); err != nil {
+		return nil, err
+	}
+	d.vendored, err = d.graph.Embedded(ctx)
+	return d, err
+}
+
+func (d *dependencies) passOnWarnings() {
+	for _, warning := range d.graph.Warnings {
+		d.build.warnf("%s", warning)
+	}
+	d.graph.Warnings = nil
+}
+
+// isVendorSignature matches a signature in etc/vendor. It answers a dependency's
+// key, which a package does not store, and so is not packed either.
+func isVendorSignature(file codec.File) bool {
+	return strings.HasPrefix(file.Path, codec.VendorFolder) && strings.HasSuffix(file.Path, ".mpkg"+signing.Suffix)
+}
+
+// supplyWIT is the build's witSupplier.
+func (d *dependencies) supplyWIT(namespace, name, _ string) ([]byte, error) {
+	for _, declared := range []string{namespace + "/" + name, name} {
+		for _, e := range d.graph.Root.Edges {
+			if e.Name == declared && e.To != nil {
+				return e.To.Package.Bytes(e.To.Package.Sections().Component)
+			}
 		}
 	}
-	return &dependencies{records: b.manifest.Dependencies, vendored: vendorFiles}, nil
+	return nil, nil
 }
 
-func (*dependencies) supplyWIT(_, _, _ string) ([]byte, error) { return nil, nil }
-
-func (*dependencies) checkLinks(*mast.Forest) error { return nil }
+func (d *dependencies) checkLinks(ctx context.Context, forest *mast.Forest) error {
+	defer d.passOnWarnings()
+	return d.graph.CheckLinks(ctx, forest)
+}
 
 // commit runs once the package is encoded, before it takes its name.
-func (*dependencies) commit() error { return nil }
+func (d *dependencies) commit() error {
+	defer d.passOnWarnings()
+	return d.graph.WriteLock()
+}
 
-func (*dependencies) close() {}
+func (d *dependencies) close() {
+	if !d.borrowed {
+		_ = d.graph.Close()
+	}
+}

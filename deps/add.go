@@ -16,7 +16,7 @@ import (
 type Addition struct {
 	Name        string // may be "" beside Path
 	Requirement string // "" for the locked version or else the newest, and those compatible with it
-	Path        string // from the package's folder
+	Path        string // a folder, which the manifest will name relative to its own
 	Key         string // the minisign public key that must have signed it
 	Pin         *bool  // whether to write the digest of the version chosen
 	Vendored    *bool
@@ -53,12 +53,15 @@ func Add(ctx context.Context, dir string, additions []Addition, opts EditOptions
 
 // complete turns an addition into the entry to write.
 func (s *session) complete(ctx context.Context, draft *draft, a Addition) (d manifest.Dependency, err error) {
-	if a.Name == "" && a.Path != "" {
-		m, _, err := readManifest(pathFrom(draft.dir, a.Path))
+	if a.Path != "" {
+		m, _, err := readManifest(a.Path)
 		if err != nil {
 			return d, err
 		}
-		a.Name = m.Name
+		a.Name = cmp.Or(a.Name, m.Name)
+		if a.Path, err = pathBetween(draft.dir, a.Path); err != nil {
+			return d, err
+		}
 	}
 	others := *draft.manifest
 	if i, found := findDependency(others.Dependencies, a.Name); found {

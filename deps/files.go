@@ -63,7 +63,7 @@ func realPath(path string) (string, error) {
 	return filepath.Join(here, resolved), err
 }
 
-// checkConfined refuses a path that exists outside [Options.Confine].
+// checkConfined refuses a path outside [Options.Confine], in the same words whether or not it exists.
 func (s *session) checkConfined(path string) error {
 	if s.Confine == "" {
 		return nil
@@ -73,9 +73,11 @@ func (s *session) checkConfined(path string) error {
 		return err
 	}
 	resolved, err := realPath(path)
-	if isAbsent(err) {
-		return nil
-	} else if err != nil {
+	for above := path; isAbsent(err) && above != filepath.Dir(above); {
+		above = filepath.Dir(above)
+		resolved, err = realPath(above)
+	}
+	if err != nil {
 		return err
 	}
 	if relative, err := filepath.Rel(limit, resolved); err != nil || !filepath.IsLocal(relative) {

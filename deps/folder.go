@@ -10,8 +10,8 @@ import (
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/pathrule"
 	"github.com/midenpkg/midenpkg/manifest"
-	"github.com/midenpkg/midenpkg/signing"
 )
 
 const packageSuffix = ".mpkg"
@@ -34,12 +34,6 @@ type folder struct {
 func (f *folder) lockPath() string  { return filepath.Join(f.dir, LockName) }
 func (f *folder) vendorDir() string { return filepath.Join(f.dir, "etc", codec.VendorFolder) }
 
-// IsVendorFile reports whether path, slash-separated and from etc/, is a package
-// in etc/vendor or the signature of one. A build packs [Graph.Embedded] in their place.
-func IsVendorFile(path string) bool {
-	return strings.HasPrefix(path, codec.VendorFolder) && strings.HasSuffix(strings.TrimSuffix(path, signing.Suffix), packageSuffix)
-}
-
 // readVendorFolder knows a package by its content, so a file may have any name.
 func (s *session) readVendorFolder(f *folder) error {
 	if err := s.checkConfined(f.vendorDir()); err != nil {
@@ -53,9 +47,9 @@ func (s *session) readVendorFolder(f *folder) error {
 			return nil
 		case err != nil:
 			return err
-		case entry.IsDir() && atomicfs.IsScratch(entry.Name()):
+		case entry.IsDir() && (atomicfs.IsScratch(entry.Name()) || pathrule.IsLitter(entry.Name())):
 			return fs.SkipDir
-		case entry.IsDir(), !strings.HasSuffix(path, packageSuffix), strings.HasPrefix(entry.Name(), "._"): // macOS keeps attributes in "._" files
+		case entry.IsDir(), !strings.HasSuffix(path, packageSuffix), pathrule.IsLitter(entry.Name()):
 			return nil
 		}
 		h, err := s.openVendorFile(path)

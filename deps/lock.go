@@ -64,11 +64,13 @@ func (g *Graph) lockEntries() []lockfile.Entry {
 	for _, n := range g.Packages {
 		if last := len(entries) - 1; last >= 0 && entries[last].Digest == n.Digest {
 			entries[last].PinnedOnly = entries[last].PinnedOnly && !n.shared
+			entries[last].NestedOnly = entries[last].NestedOnly && n.Source == FromNested
 			continue
 		}
 		e := lockfile.Entry{
 			Name: n.Name, Version: n.Version, Digest: n.Digest,
-			PinnedOnly: !n.shared, FromPath: g.session.fromPath[n.Digest], Dependencies: n.described.Dependencies,
+			PinnedOnly: !n.shared, NestedOnly: n.Source == FromNested, FromPath: g.session.fromPath[n.Digest],
+			Dependencies: n.described.Dependencies,
 		}
 		for _, nested := range slices.SortedFunc(slices.Values(n.nested), compareNodes) {
 			e.Embeds = append(e.Embeds, nested.Digest)

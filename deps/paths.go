@@ -72,6 +72,19 @@ func pathFrom(dir, written string) string {
 	return joined
 }
 
+// pathBetween is what a manifest in dir writes for the folder target.
+func pathBetween(dir, target string) (string, error) {
+	from, fromErr := realPath(dir)
+	to, toErr := realPath(target)
+	if err := errors.Join(fromErr, toErr); err != nil {
+		return "", err
+	}
+	if relative, err := filepath.Rel(from, to); err == nil { // there is none to another drive
+		to = relative
+	}
+	return filepath.ToSlash(to), nil
+}
+
 func (s *session) buildPath(ctx context.Context, outer *folder, d manifest.Dependency) (*builtPath, error) {
 	fault := func(err error) error { return outer.faultAt(d.Name, "path", "%v", err) }
 	if s.BuildPath == nil {

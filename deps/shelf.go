@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -31,7 +30,7 @@ type shelf struct {
 // is never written.
 func newShelf(ctx context.Context, s *session, f *folder) *shelf {
 	sh := &shelf{
-		ctx: ctx, session: s, update: f.update,
+		ctx: ctx, session: s, update: f.update.within(f),
 		held:      map[manifest.Digest]*holding{},
 		known:     map[manifest.Digest]*solver.Package{},
 		preferred: map[string][]*solver.Package{},
@@ -85,36 +84,33 @@ func (sh *shelf) prefer(p *solver.Package) {
 	}
 }
 
-// addLock offers the entries of from's lock to the folder f.
+// addLock offers the entries of from's lock to the folder f. If that lock says
+// what f embedded last time, those come first.
 func (sh *shelf) addLock(from, f *folder) {
-	// An update leaves the lock of a path dependency alone, so that still counts.
-	stands := func(e lockfile.Entry) bool { return !e.FromPath && (from.outer != nil || !sh.update.covers(e.Name)) }
-	var shared, embedded []*solver.Package
-	locked := map[manifest.Digest]*solver.Package{}
-	for _, e := range from.lock {
-		if !stands(e) {
-			continue
-		}
-		p := sh.add(&solver.Package{Name: e.Name, Version: parseVersion(e.Version), Digest: e.Digest, Dependencies: e.Dependencies})
-		if locked[e.Digest] = p; !e.PinnedOnly {
-			shared = append(shared, p)
-		}
-	}
+	wasEmbedded := map[manifest.Digest]bool{}
 	for _, e := range from.lock {
 		if from != f && e.FromPath && e.Name == f.manifest.Name {
 			for _, digest := range e.Embeds {
-				if locked[digest] != nil {
-					embedded = append(embedded, locked[digest])
-				}
+				wasEmbedded[digest] = true
 			}
+		}
+	}
+	var embedded, shared []*solver.Package
+	for _, e := range from.lock {
+		updated := from.outer == nil && sh.update.covers(e.Name)
+		if updated || e.FromPath || e.NestedOnly && !wasEmbedded[e.Digest] {
+			continue
+		}
+		p := sh.add(&solver.Package{Name: e.Name, Version: parseVersion(e.Version), Digest: e.Digest, Dependencies: e.Dependencies})
+		if wasEmbedded[e.Digest] {
+			embedded = append(embedded, p)
+		} else if !e.PinnedOnly {
+			shared = append(shared, p)
 		}
 	}
 	sortEmbedded(embedded, f.manifest.Dependencies, func(p *solver.Package) *solver.Package { return p })
 	for _, p := range slices.Concat(embedded, shared) {
 		sh.prefer(p)
-	}
-	if from == f && from.outer != nil && sh.update != nil {
-		sh.update = sh.update.except(shared)
 	}
 }
 

@@ -73,11 +73,18 @@ func (u *update) covers(name string) bool {
 	return u.all || named
 }
 
-// except returns the update without the names of packages.
-func (u *update) except(packages []*solver.Package) *update {
+// within returns the update as it applies to f. It does not change the lock or
+// etc/vendor of a path dependency, so what those hold still stands.
+func (u *update) within(f *folder) *update {
+	if u == nil || f.outer == nil {
+		return u
+	}
 	narrower := &update{all: u.all, versions: u.versions, spared: map[string]bool{}}
-	for _, p := range packages {
-		narrower.spared[p.Name] = true
+	for _, e := range f.lock {
+		narrower.spared[e.Name] = true
+	}
+	for _, h := range f.vendored {
+		narrower.spared[h.described.Name] = true
 	}
 	return narrower
 }

@@ -30,9 +30,7 @@ The default is the current folder. The same sources always give the same bytes.`
 }
 
 func runBuild(cmd *cobra.Command, source string, options builder.Options) (err error) {
-	if options.Dependencies, err = dependencyOptions(cmd); err != nil {
-		return err
-	}
+	options.Dependencies = dependencyOptions(cmd)
 	bar := newProgress(cmd, "packing")
 	defer bar.clear()
 	warnings := []string{}

@@ -41,6 +41,7 @@ type Entry struct {
 	Version      string
 	Digest       manifest.Digest
 	PinnedOnly   bool                  // it is not the version that unpinned dependencies on Name take
+	NestedOnly   bool                  // it lies inside other packages, and nothing outside them needs it; implies PinnedOnly
 	FromPath     bool                  // it was built from a folder, so no registry need have it
 	Dependencies []manifest.Dependency // with only Name, Requirement and Digest
 	Embeds       []manifest.Digest     // the packages inside it, which Dependencies leaves out
@@ -52,7 +53,9 @@ func Encode(entries []Entry) []byte {
 	fmt.Fprintf(out, "version = %d\n", formatVersion)
 	for _, e := range slices.SortedFunc(slices.Values(entries), compare) {
 		fmt.Fprintf(out, "\n[[package]]\nname = %s\nversion = %s\ndigest = \"%s\"\n", tomltree.Quote(e.Name), tomltree.Quote(e.Version), e.Digest)
-		if e.PinnedOnly {
+		if e.NestedOnly {
+			out.WriteString("nested-only = true\n")
+		} else if e.PinnedOnly {
 			out.WriteString("pinned-only = true\n")
 		}
 		if e.FromPath {
@@ -97,6 +100,7 @@ type storedEntry struct {
 	Version      string `toml:"version"`
 	Digest       string `toml:"digest"`
 	PinnedOnly   bool   `toml:"pinned-only"`
+	NestedOnly   bool   `toml:"nested-only"`
 	FromPath     bool   `toml:"from-path"`
 	Dependencies []struct {
 		Name    string  `toml:"name"`
@@ -178,7 +182,7 @@ func (f *storedFile) entries() ([]Entry, error) {
 }
 
 func (s *storedEntry) entry() (e Entry, err error) {
-	e = Entry{Name: s.Name, Version: s.Version, PinnedOnly: s.PinnedOnly, FromPath: s.FromPath}
+	e = Entry{Name: s.Name, Version: s.Version, PinnedOnly: s.PinnedOnly || s.NestedOnly, NestedOnly: s.NestedOnly, FromPath: s.FromPath}
 	if e.Digest, err = manifest.ParseDigest(s.Digest); err != nil {
 		return e, err
 	}

@@ -30,6 +30,12 @@ from-path = true
 embeds = [
   "0x0300000000000000000000000000000000000000000000000000000000000000",
 ]
+
+[[package]]
+name = "z"
+version = "0.1.0"
+digest = "0x0300000000000000000000000000000000000000000000000000000000000000"
+nested-only = true
 `
 
 func TestFormatIsFrozen(t *testing.T) {
@@ -37,11 +43,12 @@ func TestFormatIsFrozen(t *testing.T) {
 		{Name: "b", Requirement: ">=1, <3"}, {Name: "ns/c", Requirement: "2", Digest: &manifest.Digest{2}},
 	}}
 	c := Entry{Name: "ns/c", Version: "2.0.0+x", Digest: manifest.Digest{2}, PinnedOnly: true, FromPath: true, Embeds: []manifest.Digest{{3}}}
-	if got := string(Encode([]Entry{c, a})); got != frozen {
+	z := Entry{Name: "z", Version: "0.1.0", Digest: manifest.Digest{3}, PinnedOnly: true, NestedOnly: true}
+	if got := string(Encode([]Entry{c, z, a})); got != frozen {
 		t.Errorf("got\n%s", got)
 	}
 	for _, text := range []string{frozen, "\ufeff" + strings.ReplaceAll(frozen, "\n", "\r\n")} {
-		if got, err := Parse("lock", []byte(text)); err != nil || !reflect.DeepEqual(got, []Entry{a, c}) {
+		if got, err := Parse("lock", []byte(text)); err != nil || !reflect.DeepEqual(got, []Entry{a, c, z}) {
 			t.Errorf("got %+v, %v", got, err)
 		}
 	}

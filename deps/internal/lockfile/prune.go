@@ -40,7 +40,8 @@ func Prune(entries []Entry, dependencies []manifest.Dependency) []Entry {
 
 	var pruned []Entry
 	for i, e := range entries {
-		if e.PinnedOnly = !shared[&entries[i]]; kept[&entries[i]] {
+		e.PinnedOnly, e.NestedOnly = !shared[&entries[i]], !followed[&entries[i]]
+		if kept[&entries[i]] {
 			pruned = append(pruned, e)
 		}
 	}
@@ -50,6 +51,8 @@ func Prune(entries []Entry, dependencies []manifest.Dependency) []Entry {
 // answers reports whether e is the package locked for d, which has its name.
 func (e *Entry) answers(d manifest.Dependency) bool {
 	switch {
+	case e.NestedOnly:
+		return false
 	case d.Path != "":
 		return e.FromPath
 	case d.Digest != nil:

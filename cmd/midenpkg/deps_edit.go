@@ -1,0 +1,96 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// editFlags are those of the commands that change a manifest or its lock.
+type editFlags struct {
+	dir    string
+	dryRun bool
+}
+
+func (f *editFlags) add(cmd *cobra.Command) {
+	cmd.Flags().StringVarP(&f.dir, "directory", "C", ".", "the package's folder, `DIR`")
+	cmd.Flags().BoolVar(&f.dryRun, "dry-run", false, "say what would change, and write nothing")
+	addJSONFlag(cmd)
+}
+
+func (f *editFlags) options(cmd *cobra.Command) deps.EditOptions {
+	return deps.EditOptions{Options: dependencyOptions(cmd), DryRun: f.dryRun}
+}
+
+// A dependencyEntry is an entry of [dependencies], in JSON.
+type dependencyEntry struct {
+	Name        string           `json:"name"`
+	Requirement string           `json:"requirement,omitempty"`
+	Digest      *manifest.Digest `json:"pin,omitempty"`
+	Vendored    bool             `json:"vendored"`
+	Path        string           `json:"path,omitempty"`
+	Key         string           `json:"key,omitempty"`
+}
+
+// terms words all but the name, as in `"1.2", pinned, vendored`.
+func (d dependencyEntry) terms() string {
+	var terms []string
+	for _, term := range []string{
+		onlyIf(d.Requirement != "", `"`+d.Requirement+`"`),
+		onlyIf(d.Path != "", fmt.Sprintf("path %q", d.Path)),
+		onlyIf(d.Digest != nil && d.Path == "", "pinned"),
+		onlyIf(d.Vendored, "vendored"),
+		onlyIf(d.Key != "", "signed"),
+	} {
+		if term != "" {
+			terms = append(terms, term)
+		}
+	}
+	return strings.Join(terms, ", ")
+}
+
+// report prints an edit. verb says what became of its dependencies.
+func (f *editFlags) report(cmd *cobra.Command, verb string, edit *deps.Edit) error {
+	value := struct {
+		Dependencies []dependencyEntry `json:"dependencies"`
+		DryRun       bool              `json:"dry_run"`
+		lockReport
+	}{[]dependencyEntry{}, f.dryRun, newLockReport(cmd, edit.Changes, edit.Warnings)}
+	for _, d := range edit.Dependencies {
+		value.Dependencies = append(value.Dependencies, dependencyEntry(d))
+	}
+	return report(cmd, value, func(w *bytes.Buffer) {
+		for _, d := range value.Dependencies {
+			fmt.Fprintf(w, "%s %s (%s)\n", verb, d.Name, d.terms())
+		}
+		value.printChanges(w)
+		if w.Len() == 0 {
+			fmt.Fprintln(w, "nothing to update")
+		} else if f.dryRun {
+			fmt.Fprintln(w, "nothing is written, because of --dry-run")
+		}
+	})
+}
+
+// A lockReport is the part that the reports of all dependency commands share.
+type lockReport struct {
+	Changes  []deps.Change `json:"changes"`
+	Warnings []string      `json:"warnings"`
+}
+
+// newLockReport also prints the warnings.
+func newLockReport(cmd *cobra.Command, changes []deps.Change, warnings []string) lockReport {
+	warn(cmd, warnings...)
+	return lockReport{append([]deps.Change{}, changes...), append([]string{}, warnings...)}
+}
+
+func (r lockReport) printChanges(w *bytes.Buffer) {
+	for _, change := range r.Changes {
+		fmt.Fprintln(w, change)
+	}
+}

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/dot"
+	"github.com/midenpkg/midenpkg/manifest"
+)
+
+// deepestIndent keeps the output of a long chain from growing with the square of its length.
+const deepestIndent = 40
+
+func init() { register(newTreeCommand) }
+
+func newTreeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "tree [DIR]",
+		Short: "Show the dependencies that a build would use",
+		Long: `Show each dependency of a package folder, the version chosen and what that
+needs in turn. (*) marks a package whose dependencies are shown above.
+Nothing in the folder changes.`,
+		Example: `  midenpkg tree examples/calculator
+  midenpkg tree --graph | dot -Tsvg > dependencies.svg`,
+	}
+	asDOT := cmd.Flags().Bool("graph", false, "print Graphviz DOT")
+	onGraph(cmd, func(cmd *cobra.Command, graph *deps.Graph) error {
+		warn(cmd, graph.Warnings...)
+		value := newTreeReport(graph)
+		if *asDOT {
+			return report(cmd, nil, value.printDOT)
+		}
+		return report(cmd, value, value.printTree)
+	})
+	cmd.MarkFlagsMutuallyExclusive("graph", "json")
+	return cmd
+}
+
+type treeReport struct {
+	Root     treePackage   `json:"root"`
+	Packages []treePackage `json:"packages"`
+	Warnings []string      `json:"warnings"`
+}
+
+type treePackage struct {
+	Name         string          `json:"name"`
+	Version      string          `json:"version"`
+	Digest       manifest.Digest `json:"digest,omitzero"`
+	Source       deps.Source     `json:"source"`
+	Location     string          `json:"location,omitempty"`
+	Embedded     bool            `json:"embedded"`
+	Dependencies []treeEdge      `json:"dependencies"`
+}
+
+type treeEdge struct {
+	dependencyEntry
+	Package *int `json:"package"` // an index of Packages; null if found nowhere
+}
+
+func newTreeReport(graph *deps.Graph) *treeReport {
+	indexes := map[*deps.Node]*int{}
+	for i, n := range graph.Packages {
+		indexes[n] = &i
+	}
+	describe := func(n *deps.Node) treePackage {
+		p := treePackage{n.Name, n.Version, n.Digest, n.Source, n.Location, n.Embedded, []treeEdge{}}
+		for _, e := range n.Edges {
+			p.Dependencies = append(p.Dependencies, treeEdge{dependencyEntry(e.Dependency), indexes[e.To]})
+		}
+		return p
+	}
+	r := &treeReport{describe(graph.Root), []treePackage{}, append([]string{}, graph.Warnings...)}
+	for _, n := range graph.Packages {
+		r.Packages = append(r.Packages, describe(n))
+	}
+	return r
+}
+
+func (p *treePackage) id() string { return p.Name + "@" + p.Version }
+
+// origin words a source that the dependency's terms do not already tell.
+func (p *treePackage) origin(e treeEdge) string {
+	switch {
+	case p.Source == deps.FromVendor:
+		return "from etc/vendor"
+	case p.Source == deps.FromNested:
+		return "nested"
+	case p.Source == deps.FromPath && e.Path == "":
+		return "from a path"
+	}
+	return ""
+}
+
+func (r *treeReport) printTree(w *bytes.Buffer) {
+	shown := map[int]bool{}
+	var branch func(p *treePackage, indent []string)
+	branch = func(p *treePackage, indent []string) {
+		for i, e := range p.Dependencies {
+			stem, below := "├── ", "│   "
+			if i == len(p.Dependencies)-1 {
+				stem, below = "└── ", "    "
+			}
+			w.WriteString(strings.Join(indent[:min(len(indent), deepestIndent)], "") + stem)
+			if e.Package == nil {
+				fmt.Fprintf(w, "%s (%s) found nowhere\n", e.Name, e.terms())
+				continue
+			}
+			to, repeated := &r.Packages[*e.Package], shown[*e.Package]
+			fmt.Fprintln(w, joinWords(to.id(), "("+e.terms()+")", to.origin(e), onlyIf(repeated && len(to.Dependencies) > 0, "(*)")))
+			if shown[*e.Package] = true; !repeated {
+				branch(to, append(indent, below))
+			}
+		}
+	}
+	fmt.Fprintln(w, r.Root.id())
+	branch(&r.Root, nil)
+}
+
+// printDOT draws embedded packages filled, and those found nowhere dashed.
+func (r *treeReport) printDOT(w *bytes.Buffer) {
+	w.WriteString("digraph dependencies {\n  node [shape=box];\n")
+	missing := map[string]int{}
+	for i, p := range append([]treePackage{r.Root}, r.Packages...) {
+		style := cmp.Or(onlyIf(i == 0, ", style=bold"), onlyIf(p.Embedded || p.Source == deps.FromNested, ", style=filled"))
+		fmt.Fprintf(w, "  n%d [label=%s%s];\n", i, dot.Label(p.Name, p.Version), style)
+		for _, e := range p.Dependencies {
+			if e.Package != nil {
+				fmt.Fprintf(w, "  n%d -> n%d [label=%s];\n", i, *e.Package+1, dot.Label(e.terms()))
+				continue
+			}
+			if missing[e.Name] == 0 {
+				missing[e.Name] = len(missing) + 1
+				fmt.Fprintf(w, "  m%d [label=%s, style=dashed];\n", missing[e.Name], dot.Label(e.Name, "found nowhere"))
+			}
+			fmt.Fprintf(w, "  n%d -> m%d [label=%s, style=dashed];\n", i, missing[e.Name], dot.Label(e.terms()))
+		}
+	}
+	w.WriteString("}\n")
+}

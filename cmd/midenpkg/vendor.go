@@ -1,0 +1,50 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/safetext"
+)
+
+func init() { register(newVendorCommand) }
+
+func newVendorCommand() *cobra.Command {
+	var options deps.VendorOptions
+	cmd := &cobra.Command{
+		Use:   "vendor [DIR]",
+		Short: "Copy the vendored dependencies into etc/vendor",
+		Long: `Copy each dependency that has "vendored = true", and all that it needs, into
+etc/vendor, so that the folder builds with no registry and no cache. A package
+there that is no longer needed is removed if the registry has it, and otherwise
+kept and named. Other files are left alone.`,
+		Example: `  midenpkg add demo/mathlib --vendored
+  midenpkg vendor`,
+	}
+	cmd.Flags().BoolVar(&options.Force, "force", false, "also remove or replace packages that cannot be fetched again")
+	return onGraph(cmd, func(cmd *cobra.Command, graph *deps.Graph) error {
+		files, err := graph.Vendor(cmd.Context(), options)
+		if err != nil {
+			return err
+		}
+		if err := graph.WriteLock(); err != nil {
+			return err
+		}
+		value := struct {
+			Files []deps.VendorFile `json:"files"`
+			lockReport
+		}{append([]deps.VendorFile{}, files...), newLockReport(cmd, graph.Changes, graph.Warnings)}
+		return report(cmd, value, func(w *bytes.Buffer) {
+			value.printChanges(w)
+			for _, file := range files {
+				fmt.Fprintln(w, file.Action, safetext.Line(file.Path))
+			}
+			if len(files) == 0 {
+				fmt.Fprintln(w, `nothing to vendor: no dependency has "vendored = true"`)
+			}
+		})
+	})
+}
