@@ -45,6 +45,7 @@ that is used twice is drawn once, and the roots of procedures have a heavy borde
 				return graph.draw(cmd, args[0], file)
 			}
 			d := file.Describe()
+			warn(cmd, d.Warnings...)
 			value := struct {
 				*describe.Description
 				Verified bool `json:"verified"`

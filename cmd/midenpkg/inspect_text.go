@@ -21,7 +21,7 @@ func printDescription(w *bytes.Buffer, d *describe.Description) {
 	})
 	printList(w, "Roots", d.Roots, func(r describe.Root) []string {
 		start := d.Start != nil && *d.Start == r.Digest
-		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+startWord(d)+")"), onlyIf(r.External, "(external)"))}
+		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+d.StartRole()+")"), onlyIf(r.External, "(external)"))}
 	})
 	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String()} })
 	printList(w, "Segments", d.Segments, func(s describe.Segment) []string {
@@ -47,7 +47,7 @@ func metadataRows(d *describe.Description) [][]string {
 	add("kind", d.Kind)
 	add("description", d.Summary)
 	add("digest", digestText(d.Digest))
-	add(startWord(d), digestText(d.Start))
+	add(d.StartRole(), digestText(d.Start))
 	add("miden-version", d.MidenVersion)
 	add("flags", joinWords(onlyIf(d.Docs, "docs"), onlyIf(d.Debug, "debug")))
 	add("file", fmt.Sprintf(".%s version %s, %s", d.Format, d.FormatVersion, describe.Size(d.Size)))
@@ -61,13 +61,6 @@ func metadataRows(d *describe.Description) [][]string {
 		add("code", "none")
 	}
 	return rows
-}
-
-func startWord(d *describe.Description) string {
-	if d.Format == describe.Mpkg && d.Kind == "library" {
-		return "start"
-	}
-	return "entrypoint"
 }
 
 func digestText(digest *mast.Digest) string {

@@ -66,14 +66,14 @@ func runVerify(cmd *cobra.Command, path string, flags verifyFlags) error {
 	if flags.signature != "" && flags.key == "" {
 		return usageErrorf("--signature needs --key")
 	}
-	var options describe.VerifyOptions
+	var vm *describe.VM
 	if flags.vmVersion != "" {
 		var err error
-		if options.VM, err = describe.ParseVM(flags.vmVersion); err != nil {
+		if vm, err = describe.ParseVM(flags.vmVersion); err != nil {
 			return usageErrorf("--vm-version: %w", err)
 		}
 	}
-	v, fault := verifyFile(cmd, path, flags, options)
+	v, fault := verifyFile(cmd, path, flags, vm)
 	if fault != nil {
 		v = &verdict{Error: fault.Error()}
 		if !wantsJSON(cmd) || cmd.Context().Err() != nil {
@@ -86,7 +86,7 @@ func runVerify(cmd *cobra.Command, path string, flags verifyFlags) error {
 	return fault
 }
 
-func verifyFile(cmd *cobra.Command, path string, flags verifyFlags, options describe.VerifyOptions) (*verdict, error) {
+func verifyFile(cmd *cobra.Command, path string, flags verifyFlags, vm *describe.VM) (*verdict, error) {
 	file, err := openAnyFile(path)
 	if err != nil {
 		return nil, err
@@ -99,17 +99,13 @@ func verifyFile(cmd *cobra.Command, path string, flags verifyFlags, options desc
 		}
 	}
 
-	bar := newProgress(cmd, "verifying")
-	options.Progress = bar.update
-	err = file.Verify(cmd.Context(), options)
-	bar.clear()
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if err := verifyWithProgress(cmd, path, file, vm); err != nil {
+		return nil, err
 	}
 	d := file.Describe()
 	v := &verdict{OK: true, Format: d.Format, Name: d.Name, Version: d.Version, Digest: d.Digest, id: d.ID()}
-	if options.VM != nil {
-		v.VMVersion = options.VM.String()
+	if vm != nil {
+		v.VMVersion = vm.String()
 	}
 	if publisher != nil {
 		if v.Signature, err = publisher.run(cmd, file.Content(), d); err != nil {
@@ -117,6 +113,15 @@ func verifyFile(cmd *cobra.Command, path string, flags verifyFlags, options desc
 		}
 	}
 	return v, nil
+}
+
+func verifyWithProgress(cmd *cobra.Command, path string, file describe.File, vm *describe.VM) error {
+	bar := newProgress(cmd, "verifying")
+	defer bar.clear()
+	if err := file.Verify(cmd.Context(), describe.VerifyOptions{VM: vm, Progress: bar.update}); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }
 
 func (v *verdict) print(w *bytes.Buffer) {

@@ -1,6 +1,7 @@
 package describe
 
 import (
+	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -33,6 +34,8 @@ type Description struct {
 
 	// Problems has a message for each part that could not be read, and is left empty above.
 	Problems []string `json:"problems"`
+	// Warnings are about optional data, whose faults do not make a package invalid.
+	Warnings []string `json:"warnings"`
 }
 
 // A Section is a range of the file. The sections cover it in order.
@@ -40,7 +43,14 @@ type Section struct {
 	Name   string `json:"name"`
 	Offset int64  `json:"offset"`
 	Size   int64  `json:"size"`
-	Custom bool   `json:"custom"` // a .masp section, named by its ID
+
+	// A custom section of a .masp is named by its ID, which comes before its data.
+	Custom   bool  `json:"custom"`
+	DataSize int64 `json:"data_size"` // at the end of the range
+}
+
+func newSection(name string, offset, size int64) Section {
+	return Section{Name: name, Offset: offset, Size: size, DataSize: size}
 }
 
 // An Interface sums up the WIT of a .mpkg.
@@ -56,7 +66,7 @@ type Item struct {
 	Signature string `json:"signature"`
 }
 
-// An Export is a procedure, constant or type of a .masp.
+// An Export is a procedure, constant or type of a .masp, or of etc/masp.toml in a .mpkg.
 type Export struct {
 	Kind       string       `json:"kind"`
 	Path       string       `json:"path"`
@@ -120,13 +130,24 @@ func (d *Description) ID() string {
 	return d.Name + "@" + d.Version
 }
 
+// Entrypoint is the role of a program's Start.
+const Entrypoint = "entrypoint"
+
+// StartRole says what Start is: [Entrypoint], or a library's "start".
+func (d *Description) StartRole() string {
+	if d.Format == Mpkg && d.Kind == manifest.Library.String() {
+		return "start"
+	}
+	return Entrypoint
+}
+
 func newDescription(format Format, size int64) *Description {
 	return &Description{
 		Format: format, Size: size,
 		Sections: []Section{}, WIT: Interface{Items: []Item{}}, Exports: []Export{},
 		Roots: []Root{}, Externals: []mast.Digest{},
 		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},
-		Problems: []string{},
+		Problems: []string{}, Warnings: []string{},
 	}
 }
 

@@ -41,9 +41,9 @@ func (b bareForest) Verify(_ context.Context, opts VerifyOptions) error {
 func (b bareForest) Describe() *Description {
 	d := newDescription(Forest, b.content.Size())
 	d.FormatVersion = b.forest.Version().String()
-	d.Sections = append(d.Sections, Section{Name: "mast", Size: b.forestSize})
+	d.Sections = append(d.Sections, newSection("mast", 0, b.forestSize))
 	if rest := d.Size - b.forestSize; rest > 0 {
-		d.Sections = append(d.Sections, Section{Name: "entry or exports", Offset: b.forestSize, Size: rest})
+		d.Sections = append(d.Sections, newSection("entry or exports", b.forestSize, rest))
 	}
 	d.setCode(b.forest, nil)
 	return d

@@ -59,36 +59,45 @@ func (u upstream) Describe() *Description {
 		d.Start = &entry
 	}
 	d.Debug = slices.ContainsFunc(p.Sections, masp.Section.IsDebug)
-	for _, span := range p.Spans() {
-		d.Sections = append(d.Sections, upstreamSection(span))
-	}
+	d.Sections = upstreamSections(p)
 	for _, dep := range p.Dependencies {
 		d.Dependencies = append(d.Dependencies, Dependency{Name: dep.Name, Requirement: dep.Version, Digest: &dep.Digest})
 	}
-	for _, export := range p.Exports {
-		d.Exports = append(d.Exports, upstreamExport(export))
+	d.setCode(p.Forest(), d.setExports(slices.Concat(p.Exports, p.Library)))
+	return d
+}
+
+func upstreamSections(p *masp.Package) (sections []Section) {
+	custom := p.Sections
+	for _, span := range p.Spans() {
+		section := newSection(span.Name, span.Offset, span.Size)
+		switch span.Name {
+		case "forest":
+			section.Name = "mast"
+		case "sections":
+			section.Name = "section count"
+		case "section":
+			section.Name, section.Custom, section.DataSize = span.Section, true, int64(len(custom[0].Data))
+			custom = custom[1:]
+		}
+		sections = append(sections, section)
 	}
-	names := map[mast.Digest][]string{}
-	for _, export := range slices.Concat(p.Exports, p.Library) {
+	return sections
+}
+
+// setExports lists each export once, and returns the names of the procedures.
+func (d *Description) setExports(exports []masp.Export) map[mast.Digest][]string {
+	names, listed := map[mast.Digest][]string{}, map[[2]string]bool{}
+	for _, export := range exports {
+		if key := [2]string{export.Kind.String(), export.Path}; !listed[key] {
+			listed[key] = true
+			d.Exports = append(d.Exports, upstreamExport(export))
+		}
 		if export.Kind == masp.ProcedureExport {
 			names[export.Digest] = append(names[export.Digest], export.Path)
 		}
 	}
-	d.setCode(p.Forest(), names)
-	return d
-}
-
-func upstreamSection(span masp.Span) Section {
-	section := Section{Name: span.Name, Offset: span.Offset, Size: span.Size}
-	switch span.Name {
-	case "forest":
-		section.Name = "mast"
-	case "sections":
-		section.Name = "section count"
-	case "section":
-		section.Name, section.Custom = span.Section, true
-	}
-	return section
+	return names
 }
 
 func upstreamExport(export masp.Export) Export {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/maspmeta"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -32,16 +34,38 @@ func (p Package) Describe() *Description {
 		d.Dependencies = append(d.Dependencies, Dependency{dep.Name, dep.Requirement, (*mast.Digest)(dep.Digest), dep.Vendored})
 	}
 	d.setMASTVersion(p.MASTVersion())
-	if forest, err := p.Forest(); d.note(err) {
-		d.setCode(forest, nil)
+	var names map[mast.Digest][]string
+	if d.note(p.describeExtras(d)) {
+		var err error
+		if names, err = p.describeExports(d); err != nil {
+			d.Warnings = append(d.Warnings, "the procedures have no names: "+err.Error())
+		}
 	}
-	d.note(p.describeExtras(d))
+	if forest, err := p.Forest(); d.note(err) {
+		d.setCode(forest, names)
+	}
 	return d
+}
+
+// describeExports lists what etc/masp.toml says, if the package has one.
+func (p Package) describeExports(d *Description) (map[mast.Digest][]string, error) {
+	meta, err := maspmeta.Read(p.Package)
+	if meta == nil {
+		return nil, err
+	}
+	exports := make([]masp.Export, len(meta.Exports))
+	for i, export := range meta.Exports {
+		exports[i] = export.Export
+	}
+	if meta.Description != nil {
+		d.Summary = *meta.Description
+	}
+	return d.setExports(exports), nil
 }
 
 func (p Package) sections() []Section {
 	section := func(name string, span codec.Span) Section {
-		return Section{Name: name, Offset: span.Offset, Size: span.Size}
+		return newSection(name, span.Offset, span.Size)
 	}
 	s := p.Sections()
 	return []Section{

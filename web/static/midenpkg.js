@@ -20,7 +20,7 @@
  * @property {Section[]} sections
  * @property {{version: string, vm_releases: string, nodes: number, advice_entries: number}} mast
  * @property {{package: string, items: {kind: string, name: string, signature: string}[]}} wit
- * @property {{kind: string, path: string, signature: string, digest: ?string}[]} exports
+ * @property {{kind: string, path: string, signature: string, attributes: string, digest: ?string}[]} exports
  * @property {{digest: string, names: string[], external: boolean}[]} roots
  * @property {string[]} externals
  * @property {{base: number, offset: number, size: number}[]} segments
@@ -28,9 +28,10 @@
  * @property {{path: string, size: number}[]} extras
  * @property {{name: string, version: string, digest: string, size: number}[]} vendored
  * @property {string[]} problems A message for each part that could not be read.
+ * @property {string[]} warnings Faults in optional data.
  */
 
-/** @typedef {{name: string, offset: number, size: number}} Section */
+/** @typedef {{name: string, offset: number, size: number, custom: boolean, data_size: number}} Section */
 
 /**
  * @typedef {object} VerifyOptions
@@ -47,7 +48,7 @@
  * @property {() => Promise<string>} wit The interface as WIT text, or "" if there is none.
  * @property {() => Promise<{path: string, size: number}[]>} files The files of a .mpkg as unpacked.
  * @property {(path: string) => Promise<Blob>} read One of files().
- * @property {(section: Section) => Blob} section The bytes of one of description.sections.
+ * @property {(section: Section) => Blob} section The data of one of description.sections.
  * @property {() => void} close Stops all work on the file and frees its memory.
  */
 
@@ -88,7 +89,7 @@ export async function open(source, { signal } = {}) {
       wit: () => call("wit"),
       files: async () => JSON.parse(await call("files")),
       read: async (path) => new Blob([await call("read", [String(path)])], { type: inertType }),
-      section: ({ offset, size }) => blob.slice(offset, offset + size, inertType),
+      section: ({ offset, size, data_size }) => blob.slice(offset + size - data_size, offset + size, inertType),
       close: () => closer.abort(),
     };
   } catch (error) {

@@ -5,6 +5,7 @@ import { card, code, element, problem, saveButton, tableCard, tag } from "./dom.
 /** @import { Description, Package, Section } from "./midenpkg.js" */
 /** @import { Child } from "./dom.js" */
 
+const wordBytes = 32;
 const hues = 8;
 // More stripes than this would not fit a narrow screen.
 const mostStripes = 48;
@@ -23,15 +24,16 @@ export async function cards(pkg, fileName) {
     wit,
     tableCard("Exports", d.exports, [
       { title: "Path", cell: (e) => [code(e.path), e.kind !== "procedure" && tag(e.kind)] },
-      { title: "Signature or value", cell: (e) => [code(e.signature)] },
+      { title: "Signature or value", cell: (e) => [code(`${e.attributes} ${e.signature}`.trim())] },
     ]),
     tableCard("Roots", d.roots, [
       { title: "Digest", cell: (r) => [code(r.digest)] },
       { title: "Known as", cell: (r) => [code(r.names.join(", ")), r.digest === d.start && tag(startWord(d)), r.external && tag("external")] },
     ]),
     tableCard("Externals", d.externals, [{ title: "Digest of code in another package", cell: (digest) => [code(digest)] }]),
-    tableCard("Segments", d.segments, [
-      { title: "Word address", cell: (s) => [code(`0x${s.base.toString(16)}`)] },
+    tableCard("Segments", d.segments.map((s) => ({ address: hex(s.base), size: s.size })), [
+      { title: "Word address", cell: (s) => [code(s.address)] },
+      { title: "Words", tight: true, cell: (s) => [String(Math.ceil(s.size / wordBytes))] },
       { title: "Size", tight: true, cell: (s) => [size(s.size)] },
     ]),
     tableCard("Dependencies", d.dependencies, [
@@ -49,6 +51,9 @@ export async function cards(pkg, fileName) {
 
 /** @type {(d: Description) => string} */
 const startWord = (d) => (d.format === "mpkg" && d.kind === "library" ? "start" : "entrypoint");
+
+/** @type {(n: number) => string} */
+const hex = (n) => `0x${n.toString(16)}`;
 
 /** @type {(n: number, noun: string) => string} */
 const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
@@ -77,7 +82,7 @@ function summaryCard(d, fileName) {
   ];
   const list = element("dl", "", ...facts.flatMap(([name, value]) => (value ? [element("dt", "", name), element("dd", "", value)] : [])));
   const title = d.format === "mast" ? "MAST forest" : [d.name, d.version].filter(Boolean).join("@");
-  return card("summary", [title], [d.kind && tag(d.kind), d.docs && tag("docs"), d.debug && tag("debug")], list, ...d.problems.map(problem));
+  return card("summary", [title], [d.kind && tag(d.kind), d.docs && tag("docs"), d.debug && tag("debug")], list, ...[...d.problems, ...d.warnings].map(problem));
 }
 
 /** @type {(pkg: Package) => ?HTMLElement} */
