@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/plugins"
 )
 
 // sniffBytes is how much of an archive's start a format's magic may lie in.
@@ -27,10 +26,7 @@ func Detect(source Source) (*Plugin, error) {
 	if _, err := archive.ReadAt(head, 0); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	all, _, err := List()
-	if err != nil {
-		return nil, err
-	}
+	all, _, _ := List() // a broken store must not stop the built-in formats
 	var best *Plugin
 	bestFit := make([]int, 4)
 	for _, plugin := range all {
@@ -46,7 +42,7 @@ func Detect(source Source) (*Plugin, error) {
 		return nil, diag.WithHint(fmt.Errorf("%w: this is %s data", ErrUnknownFormat, kind),
 			"install a plugin for it; see `midenpkg plugin --help`")
 	}
-	if best == nil && isOldTar(head) {
+	if best == nil && (isOldTar(head) || isEmptyTar(head, archive.Size())) {
 		return Find("tar")
 	}
 	if best == nil {
@@ -88,6 +84,11 @@ func isOldTar(head []byte) bool {
 	return strings.TrimLeft(strings.Trim(string(head[field:fieldEnd]), " \x00"), "0") == fmt.Sprintf("%o", sum)
 }
 
+// isEmptyTar reports whether a whole file is a tar's end marker and padding.
+func isEmptyTar(head []byte, size int64) bool {
+	return size >= 1024 && size%512 == 0 && int64(bytes.Count(head, []byte{0})) == size
+}
+
 // foreignKind names well-known formats that are not built in.
 func foreignKind(head []byte) string {
 	for _, known := range [][2]string{
@@ -106,8 +107,4 @@ func names(all []*Plugin) (list []string) {
 		list = append(list, plugin.Name)
 	}
 	return list
-}
-
-func builtIn(format plugins.Format) *Plugin {
-	return &Plugin{Info: format.Info(), BuiltIn: true, inProcess: format}
 }

@@ -17,10 +17,8 @@ import (
 	"time"
 
 	"github.com/midenpkg/midenpkg/plugins"
+	"github.com/midenpkg/midenpkg/plugins/internal/confine"
 	"github.com/midenpkg/midenpkg/plugins/internal/frame"
-	"github.com/midenpkg/midenpkg/plugins/mpk"
-	"github.com/midenpkg/midenpkg/plugins/tar"
-	"github.com/midenpkg/midenpkg/plugins/tgz"
 )
 
 // The limits for [Options] left at zero. They exist to end any flood, and lie
@@ -81,6 +79,15 @@ func InProcess(format plugins.Format) *Plugin {
 	return &Plugin{Info: format.Info(), inProcess: format}
 }
 
-func builtInFormats() []plugins.Format {
-	return []plugins.Format{tar.Format{}, tgz.Format{}, mpk.Format{}}
+// A Confinement says how this system restrains plugins.
+type Confinement struct {
+	Mechanisms []string `json:"mechanisms"`
+	// Gap says what a plugin can do here that full confinement prevents. It is empty if nothing.
+	Gap string `json:"gap,omitempty"`
+}
+
+// CurrentConfinement asks the system what it offers.
+func CurrentConfinement() Confinement {
+	mechanisms, gap := confine.Status()
+	return Confinement{append([]string{}, mechanisms...), gap}
 }

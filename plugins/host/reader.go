@@ -49,7 +49,19 @@ func (p *Plugin) Open(ctx context.Context, source Source, options Options) (*Rea
 	}
 	request := &protocol.ReadRequest{ArchiveSize: uint64(archive.Size()), SkipContent: options.SkipContent}
 	r := &Reader{ctx: ctx, plugin: p.Name}
-	r.session = startInProcess(ctx, p.inProcess, archive, request)
+	if p.inProcess != nil {
+		r.session = startInProcess(ctx, p.inProcess, archive, request)
+	} else {
+		process, err := p.start(ctx, source.File, archive, cmp.Or(max(options.Timeout, 0), defaultTimeout))
+		if err != nil {
+			return nil, err
+		}
+		process.begin(request)
+		r.session = process
+		if gap := CurrentConfinement().Gap; gap != "" && !p.BuiltIn {
+			r.warnings = []string{"plugin " + p.Name + " is not fully confined: " + gap}
+		}
+	}
 	r.frames = frame.NewDecoder(progressReader{r}, frame.Rules{
 		Archive:     archive,
 		SkipContent: options.SkipContent,

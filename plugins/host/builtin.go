@@ -1,0 +1,43 @@
+package host
+
+import (
+	"os"
+	"runtime/debug"
+
+	"github.com/midenpkg/midenpkg/plugins"
+	"github.com/midenpkg/midenpkg/plugins/mpk"
+	"github.com/midenpkg/midenpkg/plugins/tar"
+	"github.com/midenpkg/midenpkg/plugins/tgz"
+	"github.com/midenpkg/midenpkg/plugins/zip"
+)
+
+// builtInVariable names the format that this program is to serve instead of running main.
+const builtInVariable = "MIDENPKG_PLUGIN_BUILT_IN"
+
+var builtInFormats = []plugins.Format{tar.Format{}, tgz.Format{}, zip.Format{}, mpk.Format{}}
+
+func init() {
+	name := os.Getenv(builtInVariable)
+	if name == "" {
+		return
+	}
+	// The live heap is a few buffers; collect only when it nears the limit.
+	debug.SetGCPercent(400)
+	debug.SetMemoryLimit(44 << 20)
+	if format := builtInFormat(name); format != nil {
+		go plugins.Serve(format) // off the main thread, to which init is tied
+		select {}
+	}
+	os.Exit(1)
+}
+
+func builtInFormat(name string) plugins.Format {
+	for _, format := range builtInFormats {
+		if format.Info().Name == name {
+			return format
+		}
+	}
+	return nil
+}
+
+func builtIn(format plugins.Format) *Plugin { return &Plugin{Info: format.Info(), BuiltIn: true} }

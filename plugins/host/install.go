@@ -1,0 +1,144 @@
+package host
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/plugins"
+	"github.com/midenpkg/midenpkg/plugins/internal/confine"
+)
+
+// maxProgramBytes caps a plugin's program, which is copied to memory at each start.
+const maxProgramBytes = 512 << 20
+
+// InstallOptions adjusts [Install].
+type InstallOptions struct {
+	// SHA256 is the digest, in hex, that the program must have before it is run at all.
+	SHA256 string
+	// Replace allows an installed plugin of the same name to be replaced.
+	Replace bool
+}
+
+// Load pins the program at path as it is now, and runs it to ask what it is.
+// The result can be opened like an installed plugin.
+func Load(ctx context.Context, path string) (*Plugin, error) { return load(ctx, path, "") }
+
+func load(ctx context.Context, path, wantDigest string) (*Plugin, error) {
+	if wantDigest = strings.ToLower(wantDigest); wantDigest != "" && !isDigest(wantDigest) {
+		return nil, fmt.Errorf("%.100q is not a SHA-256 of 64 hex digits", wantDigest)
+	}
+	p := &Plugin{Info: plugins.Info{Name: filepath.Base(path)}}
+	var err error
+	if p.Path, err = filepath.Abs(path); err != nil {
+		return nil, err
+	}
+	if p.SHA256, err = copyProgram(io.Discard, path); err != nil {
+		return nil, err
+	}
+	if wantDigest != "" && p.SHA256 != wantDigest {
+		return nil, fmt.Errorf("%s has SHA-256 %s, not the expected %s; it was not run", path, p.SHA256, wantDigest)
+	}
+	session, err := p.start(ctx, nil, io.NewSectionReader(strings.NewReader(""), 0, 0), defaultTimeout)
+	if err != nil {
+		return nil, err
+	}
+	defer session.close()
+	answer, err := session.describe()
+	if err != nil {
+		return nil, err
+	}
+	info := plugins.Info{Name: answer.Name, Version: answer.Version, Description: answer.Description, Extensions: answer.Extensions}
+	for _, magic := range answer.Magic {
+		info.Magic = append(info.Magic, plugins.Magic{Offset: int(magic.Offset), Bytes: magic.Bytes})
+	}
+	if err := checkInfo(info); err != nil {
+		return nil, &PluginError{Plugin: p.Name, Problem: "describes itself wrongly: " + err.Error()}
+	}
+	p.Info = info
+	return p, nil
+}
+
+// copyProgram returns the digest of what it copied.
+func copyProgram(to io.Writer, path string) (digest string, err error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return "", err
+	case info.IsDir():
+		return "", diag.WithHint(fmt.Errorf("%s is a folder", path), "run `go build` there, and name the program that it makes")
+	case !info.Mode().IsRegular():
+		return "", fmt.Errorf("%s is not a regular file", path)
+	case info.Size() > maxProgramBytes:
+		return "", fmt.Errorf("%s is larger than %d MiB", path, maxProgramBytes>>20)
+	}
+	program, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer program.Close()
+	return confine.Digest(io.TeeReader(io.LimitReader(program, info.Size()), to))
+}
+
+// Install copies the program at path into the store, under the name of its
+// format, and pins its SHA-256. The pin is checked at every start.
+func Install(ctx context.Context, path string, options InstallOptions) (*Plugin, error) {
+	p, err := load(ctx, path, options.SHA256)
+	if err != nil {
+		return nil, err
+	}
+	store, err := storeDir()
+	if err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(store, 0o755); err != nil {
+		return nil, err
+	}
+	stage, err := atomicfs.StageDir(store)
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Discard()
+	if err := p.writeTo(stage.Path()); err != nil {
+		return nil, err
+	}
+	commit := stage.CommitNew
+	if old, err := readInstalled(store, p.Name); options.Replace || err != nil || old.SHA256 == p.SHA256 {
+		commit = stage.Commit
+	}
+	if err := commit(filepath.Join(store, p.Name)); errors.Is(err, fs.ErrExist) {
+		return nil, diag.WithHint(fmt.Errorf("another program is installed for %s", p.Name), "pass --force to replace it")
+	} else if err != nil {
+		return nil, err
+	}
+	return readInstalled(store, p.Name)
+}
+
+func (p *Plugin) writeTo(dir string) error {
+	program, err := atomicfs.Create(filepath.Join(dir, programFile()), 0o755)
+	if err != nil {
+		return err
+	}
+	defer program.Discard()
+	if digest, err := copyProgram(program, p.Path); err != nil {
+		return err
+	} else if digest != p.SHA256 {
+		return fmt.Errorf("%s changed while it was being installed", p.Path)
+	}
+	text, err := json.MarshalIndent(record{recordVersion, p.SHA256, p.Info}, "", "  ")
+	if err != nil {
+		return err
+	}
+	if err := program.Commit(); err != nil {
+		return err
+	}
+	return atomicfs.WriteFile(filepath.Join(dir, recordFile), append(text, '\n'), 0o644)
+}

@@ -1,0 +1,117 @@
+package zip
+
+import (
+	"bufio"
+	"errors"
+	"hash/crc32"
+	"io"
+	"sync"
+
+	"github.com/klauspost/compress/flate"
+
+	"github.com/midenpkg/midenpkg/plugins"
+)
+
+// readBytes holds a local header with the longest name.
+const readBytes = localBytes + 64<<10
+
+var contentReaders = sync.Pool{New: func() any {
+	return &contentReader{in: bufio.NewReaderSize(nil, readBytes), inflater: flate.NewReader(nil)}
+}}
+
+// A contentReader yields a member's content, never more than its stated size,
+// and io.EOF only if the size and the checksum hold.
+type contentReader struct {
+	stored   io.SectionReader
+	in       *bufio.Reader
+	inflater io.Reader
+
+	member  *member
+	content io.Reader
+	dataEnd int64 // within stored
+	left    int64
+	crc     uint32
+}
+
+func (r *contentReader) open(archive io.ReaderAt, m *member) error {
+	r.stored = *io.NewSectionReader(archive, m.offset, m.limit-m.offset)
+	r.in.Reset(&r.stored)
+	header, err := r.in.Peek(localBytes + len(m.storedName))
+	if err != nil {
+		return err
+	}
+	if string(header[:4]) != localSignature {
+		return m.faultf(plugins.Malformed, "its local header is damaged")
+	}
+	if le.Uint16(header[8:]) != m.method || int(le.Uint16(header[26:])) != len(m.storedName) || !sameName(header[localBytes:], m.storedName) {
+		return m.faultf(plugins.Malformed, "its local header disagrees with the central directory")
+	}
+	dataAt := len(header) + int(le.Uint16(header[28:]))
+	if r.dataEnd = int64(dataAt) + m.packed; r.dataEnd > r.stored.Size() {
+		return m.faultf(plugins.Overlap, "its data overlaps what follows, as in a zip bomb")
+	}
+	if _, err := r.in.Discard(dataAt); err != nil {
+		return err
+	}
+	r.member, r.left, r.crc, r.content = m, m.size, 0, r.in
+	// Some tools call an empty folder deflated and write no stream for it.
+	if m.method == methodDeflate && (m.packed > 0 || m.size > 0) {
+		r.content = r.inflater
+		return r.inflater.(flate.Resetter).Reset(r.in, nil)
+	}
+	return nil
+}
+
+// sameName allows for Windows tools that mend the slashes in one copy of a name only.
+func sameName(local []byte, central string) bool {
+	isSlash := func(c byte) bool { return c == '/' || c == '\\' }
+	for i, c := range local {
+		if c != central[i] && (!isSlash(c) || !isSlash(central[i])) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *contentReader) Read(p []byte) (int, error) {
+	if r.left == 0 {
+		return 0, r.finish()
+	}
+	n, err := r.content.Read(p[:min(int64(len(p)), r.left)])
+	r.left -= int64(n)
+	r.crc = crc32.Update(r.crc, crc32.IEEETable, p[:n])
+	if err == nil || r.left == 0 {
+		return n, nil
+	}
+	return n, r.fault(err)
+}
+
+func (r *contentReader) finish() error {
+	m := r.member
+	if r.content == r.inflater {
+		var beyond [1]byte
+		if _, err := io.ReadFull(r.inflater, beyond[:]); err == nil {
+			return m.faultf(plugins.Malformed, "it holds more than the stated %d bytes", m.size)
+		} else if !errors.Is(err, io.EOF) {
+			return r.fault(err)
+		}
+		if position, _ := r.stored.Seek(0, io.SeekCurrent); position-int64(r.in.Buffered()) > r.dataEnd {
+			return r.fault(io.ErrUnexpectedEOF)
+		}
+	}
+	if r.crc != m.crc {
+		return m.faultf(plugins.Checksum, "its content has CRC-32 %08x, not the stated %08x", r.crc, m.crc)
+	}
+	return io.EOF
+}
+
+func (r *contentReader) fault(err error) error {
+	_, corrupt := errors.AsType[flate.CorruptInputError](err)
+	switch {
+	case errors.Is(err, io.EOF):
+		return r.member.faultf(plugins.Malformed, "it holds less than the stated %d bytes", r.member.size)
+	case corrupt, errors.Is(err, io.ErrUnexpectedEOF):
+		return r.member.faultf(plugins.Malformed, "its deflate stream is damaged")
+	}
+	return err
+}
