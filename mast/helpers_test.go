@@ -71,7 +71,11 @@ func fixtures(tb testing.TB, pattern string) []string {
 func fromForest(tb testing.TB, path string) []byte {
 	tb.Helper()
 	data := readFile(tb, path)
-	return data[bytes.Index(data, []byte("MAST")):]
+	start := bytes.Index(data, []byte("MAST"))
+	if start < 0 {
+		tb.Fatalf("%s holds no forest", path)
+	}
+	return data[start:]
 }
 
 // forestIn returns the bytes of the forest in a file of any kind.

@@ -18,6 +18,9 @@ import (
 //     that root, or by the first of several, which is the one the VM would find.
 //   - Roots are ordered by the bytes of their digests, then by fingerprint.
 //
+// Merge all forests in one call: once replaced, an external node no longer
+// follows a root of the same digest that a later merge puts first.
+//
 // It fails with [ErrMixedVersions] or [ErrAdviceConflict]. No arguments give the
 // empty forest of [Version4].
 func Merge(forests ...*Forest) (*Forest, error) {

@@ -18,8 +18,10 @@ import (
 const (
 	// Modulus is the order of Miden's field, 2^64 - 2^32 + 1.
 	Modulus = 1<<64 - 1<<32 + 1
-	// FeltSize and WordSize are the wire sizes, in bytes, of one and four elements.
-	FeltSize, WordSize = 8, 32
+	// FeltSize is the bytes that one element takes on the wire.
+	FeltSize = 8
+	// WordSize is the bytes of four elements.
+	WordSize = 4 * FeltSize
 
 	// A Reader over an io.ReaderAt fetches minWindow bytes after a skip, and
 	// doubles that up to maxWindow while it is read in sequence.
