@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -59,10 +60,14 @@ func newJob(ctx context.Context, op operation, source Source, options Options) *
 func (j *job) isModel() bool { return j.options.Format == FormatMPK }
 
 func (j *job) open() (err error) {
+	var profiles *profile.Set
 	if j.isModel() {
-		if err := j.chooseModelRules(); err != nil {
-			return err
-		}
+		err = j.chooseModelRules()
+	} else {
+		profiles, err = j.loadProfiles()
+	}
+	if err != nil {
+		return err
 	}
 	if j.archive, j.size, err = j.source.open(); err != nil {
 		return err
@@ -71,7 +76,7 @@ func (j *job) open() (err error) {
 		return err
 	}
 	if j.result.Format = j.plugin.Name; !j.isModel() {
-		if err := j.chooseProfile(); err != nil {
+		if err := j.chooseProfile(profiles); err != nil {
 			return err
 		}
 	}
@@ -112,20 +117,21 @@ func (j *job) chooseModelRules() error {
 	return nil
 }
 
-func (j *job) chooseProfile() error {
+func (j *job) loadProfiles() (*profile.Set, error) {
 	set, err := profile.Load(j.options.Project)
 	if err != nil {
-		return newIssue(codeUnsupportedProfile, "", "%v", err).hint("`midenpkg archive check` lists every fault in the profiles").causedBy(err)
+		return nil, newIssue(codeUnsupportedProfile, "", "%v", err).hint("`midenpkg archive check` lists every fault in the profiles").causedBy(err)
 	}
-	format, id := j.result.Format, j.options.Profile
-	if j.profile = set.For(format); id != "" {
-		j.profile = set.ByID(id)
+	if id := j.options.Profile; id != "" && set.ByID(id) == nil {
+		return nil, newIssue(codeUnsupportedProfile, "", "there is no profile %q", id).hint("%s", suggest(id, set.IDs()))
 	}
-	switch {
-	case j.profile == nil:
-		return newIssue(codeUnsupportedProfile, "", "there is no profile %q", id).hint("%s", suggest(id, set.IDs()))
-	case !j.profile.Fits(format):
-		return newIssue(codeUnsupportedProfile, "", "profile %s is for %s, but the archive is a %s", id, j.profile.Format, format)
+	return set, nil
+}
+
+func (j *job) chooseProfile(set *profile.Set) error {
+	format := j.result.Format
+	if j.profile = cmp.Or(set.ByID(j.options.Profile), set.For(format)); !j.profile.Fits(format) {
+		return newIssue(codeUnsupportedProfile, "", "profile %s is for %s, but the archive is a %s", j.profile.ID, j.profile.Format, format)
 	}
 	j.result.ProfileID = j.profile.ID
 	limits := maps.Clone(j.profile.Limits)
@@ -153,14 +159,16 @@ func suggest(name string, known []string) string {
 	return "use one of " + strings.Join(known, ", ")
 }
 
+func (j *job) rulesFor(out sink) rules {
+	if j.isModel() {
+		return newModelRules(j, out)
+	}
+	return newProfileRules(j, out)
+}
+
 // read passes every entry through the rules and into out.
 func (j *job) read(out sink) error {
-	var r rules
-	if j.isModel() {
-		r = newModelRules(j, out)
-	} else {
-		r = newProfileRules(j, out)
-	}
+	r := j.rulesFor(out)
 	reader, err := j.plugin.Open(j.ctx, j.archive, r.bounds())
 	if err != nil {
 		return err

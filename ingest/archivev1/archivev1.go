@@ -13,6 +13,7 @@
 package archivev1
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -59,7 +60,7 @@ func (m Module) ExtractTree(ctx context.Context, format Format, archive []byte) 
 
 // ExtractTreeFromArch is ExtractTree under a given profile, in the result form.
 func (m Module) ExtractTreeFromArch(ctx context.Context, format Format, profileID string, archive []byte) Result {
-	result, err := m.tree(ctx, string(format), profileID, archive)
+	result, err := m.tree(ctx, string(format), named(profileID), archive)
 	if issue, ok := errors.AsType[*ingest.Issue](err); ok && issue.Kind == ingest.KindUnsupportedProfile {
 		return Result{Code: CodeWrongProfile}
 	}
@@ -69,14 +70,14 @@ func (m Module) ExtractTreeFromArch(ctx context.Context, format Format, profileI
 // SafeExtract is ExtractTree in the format of the profile. It writes nothing,
 // so it lacks the contract's out_root.
 func (m Module) SafeExtract(ctx context.Context, archive []byte, profileID string) Doc {
-	return Envelope(m.tree(ctx, m.formatOf(profileID), profileID, archive))
+	return Envelope(m.tree(ctx, m.formatOf(profileID), named(profileID), archive))
 }
 
 // SafeExtractToFSPath streams the archive at path into the folder outRoot, in
 // the format of the profile. After a failure the folder is as it was.
 func (m Module) SafeExtractToFSPath(ctx context.Context, outRoot, path string, caps Caps, profileID string) Doc {
 	return Envelope(ingest.Extract(ctx, ingest.File(path), outRoot, ingest.Options{
-		Project: m.Project, Format: m.formatOf(profileID), Profile: profileID,
+		Project: m.Project, Format: m.formatOf(profileID), Profile: named(profileID),
 		Limits: map[string]int64{profile.MaxArchiveBytes: caps.MaxReadBytes, profile.MaxWriteBytes: caps.MaxWriteBytes},
 	}))
 }
@@ -89,6 +90,9 @@ func (m Module) ExtractToFSPathFromArch(ctx context.Context, profileID, outRoot,
 func (m Module) tree(ctx context.Context, format, profileID string, archive []byte) (*ingest.Result, error) {
 	return ingest.Tree(ctx, ingest.Bytes("", archive), ingest.Options{Project: m.Project, Format: format, Profile: profileID})
 }
+
+// named keeps an empty id from choosing the default profile, which the contract does not have.
+func named(profileID string) string { return cmp.Or(profileID, "(none)") }
 
 // formatOf returns "" for a profile that cannot be had, which ingest then reports.
 func (m Module) formatOf(profileID string) string {

@@ -44,7 +44,7 @@ func (d Doc) ErrorCode() uint32 {
 
 // ErrorMessage returns the issue, or nil if there is none.
 func (d Doc) ErrorMessage() []byte {
-	if len(d) < failureHeaderBytes || d[0] != failureTag ||
+	if len(d) < failureHeaderBytes || d[0] != failureTag || binary.LittleEndian.Uint32(d[1:]) == 0 ||
 		uint64(binary.LittleEndian.Uint32(d[5:])) != uint64(len(d)-failureHeaderBytes) {
 		return nil
 	}
