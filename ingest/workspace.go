@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"os"
+	"path/filepath"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 )
@@ -24,16 +25,19 @@ func OpenWorkspace(ctx context.Context, source Source, options Options) (*Worksp
 	if err != nil {
 		return nil, j.explain(err)
 	}
-	result, err := j.extract(dir.Path())
-	if err != nil {
-		dir.Discard()
+	w := &Workspace{dir: dir}
+	if w.Result, err = j.extract(w.Dir()); err != nil {
+		w.Close()
 		return nil, err
 	}
-	return &Workspace{result, dir}, nil
+	return w, nil
 }
 
 // Dir is the folder that stands for the top of the archive.
-func (w *Workspace) Dir() string { return w.dir.Path() }
+func (w *Workspace) Dir() string {
+	// One level down, so that the staging folder beside it is swept with the rest.
+	return filepath.Join(w.dir.Path(), "archive")
+}
 
 // Close removes the folder.
 func (w *Workspace) Close() { w.dir.Discard() }
