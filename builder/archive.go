@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/ingest"
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/pathrule"
 	"github.com/midenpkg/midenpkg/internal/safetext"
@@ -29,7 +31,8 @@ func BuildArchive(ctx context.Context, path string, reading ingest.Options, opts
 	}
 	defer work.Close()
 
-	names := archiveNames{strings.NewReplacer(spellings(work.Dir(), safetext.Line(path))...)}
+	// For messages that the label does not reach, such as those of path dependencies.
+	names := strings.NewReplacer(spellings(work.Dir(), safetext.Line(path))...)
 	warn := opts.Warn
 	opts.Warn = func(warning string) {
 		if warn != nil {
@@ -95,18 +98,16 @@ func findPackage(dir, label string) (string, error) {
 		"take it apart with `midenpkg archive extract`, and build the folder that you mean")
 }
 
-// archiveNames rewrites the temporary folder as the archive's name, for
-// messages that the label does not reach, such as those of path dependencies.
-type archiveNames struct{ *strings.Replacer }
-
-// spellings pairs each way to write dir with label.
+// spellings pairs each way to write dir with label. It does the same for the
+// temporary folders above, where a path with ".." ends up.
 func spellings(dir, label string) []string {
 	var pairs []string
 	absolute, _ := filepath.Abs(dir)
 	resolved, _ := filepath.EvalSymlinks(absolute)
-	for _, spelling := range []string{resolved, absolute, dir} {
-		if spelling != "" {
-			pairs = append(pairs, spelling, label)
+	for _, at := range []string{resolved, absolute, dir} {
+		for name := label; slices.ContainsFunc(strings.Split(filepath.ToSlash(at), "/"), atomicfs.IsScratch); at = filepath.Dir(at) {
+			pairs = append(pairs, at, name)
+			name += string(filepath.Separator) + ".."
 		}
 	}
 	return pairs
@@ -114,7 +115,7 @@ func spellings(dir, label string) []string {
 
 type renamedError struct {
 	error
-	names archiveNames
+	names *strings.Replacer
 }
 
 func (e renamedError) Error() string { return e.names.Replace(e.error.Error()) }

@@ -77,12 +77,12 @@ func TestAnArchiveReachesNothingOutsideItself(t *testing.T) {
 	outside := sourceTree{"manifest.toml": strings.Replace(plainLibrary, "sample", "other", 1), "secret": "12345678"}.write(t)
 	climb := strings.Repeat("../", 12) + filepath.ToSlash(outside)
 	for want, lines := range map[string]string{
-		"s.tar/manifest.toml:6":             "[rodata]\n0x10 = { path = '" + climb + "/secret', encoding = 'words' }",
-		"skipped link":                      "[rodata]\n0x10 = { path = 'link/secret', encoding = 'words' }",
-		"leads out of the folder":           "[dependencies]\n'demo/other' = { path = '" + climb + "' }",
-		outside + " leads out of":           "[dependencies]\n'demo/other' = { path = '" + outside + "' }",
-		"no manifest.toml in s.tar/link":    "[dependencies]\n'demo/other' = { path = 'link' }",
-		"manifest.toml:6": "[dependencies]\n'demo/other' = { path = '../gone' }",
+		"s.tar/manifest.toml:6":          "[rodata]\n0x10 = { path = '" + climb + "/secret', encoding = 'words' }",
+		"skipped link":                   "[rodata]\n0x10 = { path = 'link/secret', encoding = 'words' }",
+		"leads out of the folder":        "[dependencies]\n'demo/other' = { path = '" + climb + "' }",
+		outside + " leads out of":        "[dependencies]\n'demo/other' = { path = '" + outside + "' }",
+		"no manifest.toml in s.tar/link": "[dependencies]\n'demo/other' = { path = 'link' }",
+		"s.tar/../gone leads out":        "[dependencies]\n'demo/other' = { path = '../gone' }",
 	} {
 		dir := sourceTree{"manifest.toml": plainLibrary + lines}.write(t)
 		if err := os.Symlink(outside, filepath.Join(dir, "link")); err != nil {

@@ -18,7 +18,9 @@ import (
 )
 
 func hardLink(name, target string) entry { return entry{Name: name, Data: target, Type: tar.TypeLink} }
-func symlink(name, target string) entry  { return entry{Name: name, Data: target, Type: tar.TypeSymlink} }
+func symlink(name, target string) entry {
+	return entry{Name: name, Data: target, Type: tar.TypeSymlink}
+}
 
 func TestCanonicalPayloads(t *testing.T) {
 	const odd, escaped = "./a<&>\"\x1f\u2028é", `./a<&>\"\u001f` + "\u2028é"

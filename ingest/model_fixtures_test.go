@@ -38,7 +38,9 @@ var contract, binary = file("net_mpk.json", `{"plugins":[]}`), file("net.elf", "
 
 func modelOf(entries ...entry) []byte { return archivetest.StoredGzip(archivetest.Tar(entries...)) }
 
-func modelWith(entries ...entry) []byte { return modelOf(append([]entry{contract, binary}, entries...)...) }
+func modelWith(entries ...entry) []byte {
+	return modelOf(append([]entry{contract, binary}, entries...)...)
+}
 
 func stage(id any, name, more string) string {
 	return fmt.Sprintf(`{"sequence_id":%v,"name":%q,"pluginId":"processmla","configPath":"net_mpk.json","processor":"MLA","kernel":"mla"%s}`, id, name, more)
