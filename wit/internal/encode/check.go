@@ -65,6 +65,8 @@ func (e *encoder) typeFacts(t *model.Type) facts {
 		}
 	}
 	switch {
+	case t.Kind == model.Record && len(t.Members) == 0:
+		panic(t.Pos.Errorf("record %q needs at least one field", t.Name))
 	case len(t.Members) > MaxMembers:
 		panic(t.Pos.Errorf("this %s has more than %d members", t.Kind, MaxMembers))
 	case t.Kind == model.FixedList && t.Length == 0:

@@ -66,7 +66,9 @@ func Definition(t *model.Type) string {
 	return "type " + escape(t.Name) + " = " + out.String()
 }
 
-func hasBraces(t *model.Type) bool { return len(t.Members) > 0 && t.Kind != model.Tuple }
+func hasBraces(t *model.Type) bool {
+	return t.Kind == model.Record || t.Kind == model.Variant || t.Kind == model.Enum || t.Kind == model.Flags
+}
 
 func head(t *model.Type) string { return t.Kind.String() + " " + escape(t.Name) }
 

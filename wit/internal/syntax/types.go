@@ -58,7 +58,8 @@ func (p *parser) members(kind model.Kind, name Name, noun string) *Type {
 		}
 		t.Members = append(t.Members, member)
 	})
-	if len(t.Members) == 0 {
+	// Older WIT has empty records. They are read, and refused only when encoded.
+	if len(t.Members) == 0 && kind != model.Record {
 		panic(name.Pos.Errorf("%s %q needs at least one %s", kind, name.Text, noun))
 	}
 	checkDistinct(noun, t.Members)
