@@ -3,9 +3,13 @@ package signing
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"strings"
 
 	"aead.dev/minisign"
+
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/diag"
 )
 
 // Suffix, added to a package's path, names its signature file.
@@ -47,6 +51,27 @@ func LoadSignature(path string) (*Signature, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return s, nil
+}
+
+// Save writes s to path. It replaces only an earlier signature by the same key,
+// or one of another build, so that no one else's signature is lost.
+func (s *Signature) Save(path string) error {
+	old, err := LoadSignature(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return diag.WithHint(err, "only a signature is replaced; delete the file, or write elsewhere")
+	case old.KeyID() != s.KeyID() && !old.isOfAnotherBuild(s):
+		return diag.WithHint(fmt.Errorf("%s holds a signature by another key, %s", path, old.KeyID()),
+			"keep both with `midenpkg sign -o FILE`, or delete it")
+	}
+	return atomicfs.WriteFile(path, s.Bytes(), 0o666)
+}
+
+func (s *Signature) isOfAnotherBuild(than *Signature) bool {
+	ours, stated := s.Digest()
+	theirs, _ := than.Digest()
+	return stated && ours != theirs
 }
 
 // maxCommentBytes is the longest trusted comment that minisign's line buffer holds.

@@ -7,12 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/signing"
 )
 
 func init() { register(newBuildCommand) }
 
 func newBuildCommand() *cobra.Command {
 	var options builder.Options
+	var keyPath string
 	cmd := &cobra.Command{
 		Use:   "build [DIR|ARCHIVE]",
 		Short: "Pack a folder into a .mpkg file",
@@ -21,16 +23,28 @@ The default is the current folder. The same sources always give the same bytes.`
 		Example: `  midenpkg build examples/fibonacci
   midenpkg build --locked -o dist/`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return runBuild(cmd, append(args, ".")[0], options) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return runBuild(cmd, append(args, ".")[0], keyPath, options)
+		},
 	}
 	cmd.Flags().StringVarP(&options.Output, "output", "o", "", "the `FILE` to write, or a folder for it (default: NAME@VERSION.mpkg here)")
+	cmd.Flags().StringVar(&keyPath, "sign", "", "also sign the package with the secret key in the file `KEY`")
 	addDependencyFlags(cmd)
 	addJSONFlag(cmd)
 	return cmd
 }
 
-func runBuild(cmd *cobra.Command, source string, options builder.Options) (err error) {
+func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Options) (err error) {
 	options.Dependencies = dependencyOptions(cmd)
+	var key *signing.SecretKey
+	if cmd.Flags().Changed("sign") {
+		if keyPath == "" { // an unset variable in a pipeline must not give an unsigned release
+			return usageErrorf("--sign needs the path of a secret key")
+		}
+		if key, err = loadSecretKey(cmd, keyPath); err != nil {
+			return err
+		}
+	}
 	bar := newProgress(cmd, "packing")
 	defer bar.clear()
 	warnings := []string{}
@@ -50,11 +64,19 @@ func runBuild(cmd *cobra.Command, source string, options builder.Options) (err e
 	if bar.clear(); err != nil {
 		return err
 	}
+	signature, err := signBuilt(key, result, options.Warn)
+	if err != nil {
+		return fmt.Errorf("%s is built, but not signed: %w", result.Path, err)
+	}
 	value := struct {
 		*builder.Result
-		Warnings []string `json:"warnings"`
-	}{result, warnings}
+		Signature *signed  `json:"signature,omitempty"`
+		Warnings  []string `json:"warnings"`
+	}{result, signature, warnings}
 	return report(cmd, value, func(w *bytes.Buffer) {
 		fmt.Fprintf(w, "built %s (%d bytes)\ndigest %s\n", result.Path, result.Size, result.Digest)
+		if signature != nil {
+			signature.describe(w)
+		}
 	})
 }

@@ -22,6 +22,7 @@ func TestMain(m *testing.M) {
 var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
 	"status":   scriptStatus,
 	"copytree": scriptCopyTree,
+	"needs":    scriptNeeds,
 }
 
 // TestScripts runs testdata/script. $ROOT is the checkout.
@@ -32,6 +33,7 @@ func TestScripts(t *testing.T) {
 		Cmds:                scriptCommands,
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
+			env.Values[testKey{}] = env.T()
 			env.Setenv("ROOT", root)
 			env.Setenv(home.Variable, filepath.Join(env.WorkDir, ".home"))
 			return nil
@@ -56,4 +58,14 @@ func scriptStatus(ts *testscript.TestScript, _ bool, args []string) {
 // copytree FROM TO copies a folder.
 func scriptCopyTree(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.CopyFS(ts.MkAbs(args[1]), os.DirFS(ts.MkAbs(args[0]))))
+}
+
+// testKey finds a script's testing.TB among its values.
+type testKey struct{}
+
+// needs PROGRAM... skips the script without these outside programs, or fails it in CI.
+func scriptNeeds(ts *testscript.TestScript, _ bool, args []string) {
+	for _, program := range args {
+		testenv.Tool(ts.Value(testKey{}).(testing.TB), program)
+	}
 }

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/signing"
+)
+
+func init() { register(newKeygenCommand) }
+
+func newKeygenCommand() *cobra.Command {
+	var unencrypted bool
+	cmd := &cobra.Command{
+		Use:   "keygen [KEY]",
+		Short: "Make a key pair for signing packages",
+		Long: `Make a key pair in minisign's format. The secret key goes to the file KEY, and the public key beside it, ending in .pub.
+Without KEY they become your default pair, which sign uses. No file is ever replaced.
+The secret key is encrypted with a password from the terminal, or from $` + passwordVariable + `.`,
+		Example: "  midenpkg keygen release.key    # also writes release.pub",
+		Args:    cobra.MaximumNArgs(1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return runKeygen(cmd, append(args, "")[0], unencrypted) },
+	}
+	cmd.Flags().BoolVar(&unencrypted, "no-password", false, "leave the secret key unencrypted")
+	addJSONFlag(cmd)
+	return cmd
+}
+
+func runKeygen(cmd *cobra.Command, path string, unencrypted bool) error {
+	secretPath, err := secretKeyPath(path)
+	if err != nil {
+		return err
+	}
+	publicPath := strings.TrimSuffix(secretPath, ".key") + ".pub"
+	for _, taken := range []string{secretPath, publicPath} {
+		if _, err := os.Lstat(taken); err == nil {
+			return diag.WithHint(fmt.Errorf("%s exists, and a key is never replaced", taken), "choose another name, or move it away")
+		}
+	}
+	password := ""
+	if !unencrypted {
+		if password, err = choosePassword(cmd); err != nil {
+			return err
+		}
+	}
+	key, err := signing.GenerateKey()
+	if err != nil {
+		return err
+	}
+	prune, err := atomicfs.MakeFolder(filepath.Dir(secretPath))
+	if err != nil {
+		return err
+	}
+	defer prune()
+	if err := key.Save(secretPath, publicPath, password); err != nil {
+		return err
+	}
+	value := struct {
+		SecretPath string `json:"secret_key_path"`
+		PublicPath string `json:"public_key_path"`
+		Key        string `json:"key"`
+		KeyID      string `json:"key_id"`
+	}{secretPath, publicPath, key.Public().String(), key.Public().ID()}
+	return report(cmd, value, func(w *bytes.Buffer) {
+		fmt.Fprintf(w, "secret key: %s\npublic key: %s\n\nOthers can require your signature on a dependency with:\n  key = %q\n", secretPath, publicPath, value.Key)
+	})
+}
+
+func choosePassword(cmd *cobra.Command) (string, error) {
+	password, err := askPassword(cmd, "New password: ")
+	if err != nil {
+		return "", err
+	}
+	if password == "" {
+		return "", diag.WithHint(errors.New("the password is empty"), "--no-password leaves the key unencrypted")
+	}
+	again, err := askPassword(cmd, "The same again: ")
+	if err == nil && again != password {
+		err = errors.New("the two passwords differ")
+	}
+	return password, err
+}

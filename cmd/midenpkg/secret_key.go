@@ -1,0 +1,65 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/home"
+	"github.com/midenpkg/midenpkg/signing"
+)
+
+const passwordVariable = "MIDENPKG_KEY_PASSWORD"
+
+// secretKeyPath returns path, or the user's own key if that is "".
+func secretKeyPath(path string) (string, error) {
+	if path != "" {
+		return path, nil
+	}
+	dir, err := home.Config("keys")
+	return filepath.Join(dir, "default.key"), err
+}
+
+func loadSecretKey(cmd *cobra.Command, path string) (*signing.SecretKey, error) {
+	path, err := secretKeyPath(path)
+	if err != nil {
+		return nil, err
+	}
+	key, err := signing.LoadSecretKey(path, func() (string, error) { return askPassword(cmd, "Password: ") })
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, diag.WithHint(err, "`midenpkg keygen` makes a key")
+	}
+	return key, err
+}
+
+// askPassword takes the password from the environment, else from the terminal.
+func askPassword(cmd *cobra.Command, prompt string) (string, error) {
+	if password := os.Getenv(passwordVariable); password != "" {
+		return password, nil
+	}
+	input := int(os.Stdin.Fd())
+	state, err := term.GetState(input)
+	if err != nil {
+		return "", diag.WithHint(errors.New("a password is needed, and there is no terminal to ask on"), "set %s", passwordVariable)
+	}
+	cmd.PrintErr(prompt)
+	defer cmd.PrintErrln()
+	var password []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		password, err = term.ReadPassword(input)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return string(password), err
+	case <-cmd.Context().Done(): // Ctrl-C must not leave the terminal without echo
+		return "", errors.Join(cmd.Context().Err(), term.Restore(input, state))
+	}
+}
