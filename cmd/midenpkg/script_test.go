@@ -11,6 +11,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/midenpkg/midenpkg/internal/home"
+	"github.com/midenpkg/midenpkg/internal/ocitest"
 	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
@@ -23,6 +24,7 @@ var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
 	"status":   scriptStatus,
 	"copytree": scriptCopyTree,
 	"needs":    scriptNeeds,
+	"registry": scriptRegistry,
 }
 
 // TestScripts runs testdata/script. $ROOT is the checkout.
@@ -68,4 +70,13 @@ func scriptNeeds(ts *testscript.TestScript, _ bool, args []string) {
 	for _, program := range args {
 		testenv.Tool(ts.Value(testKey{}).(testing.TB), program)
 	}
+}
+
+// registry starts a real OCI registry at $HOST. $LOGIN and $WRONG_LOGIN are folders for DOCKER_CONFIG.
+func scriptRegistry(ts *testscript.TestScript, _ bool, _ []string) {
+	tb := ts.Value(testKey{}).(testing.TB)
+	server := ocitest.Start(tb)
+	ts.Setenv("HOST", server.Host)
+	ts.Setenv("LOGIN", ocitest.DockerConfig(tb, server.Host, ocitest.Password))
+	ts.Setenv("WRONG_LOGIN", ocitest.DockerConfig(tb, server.Host, "wr0ng-pa55word"))
 }
