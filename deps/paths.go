@@ -56,9 +56,9 @@ func (f *folder) faultAt(name, key, format string, args ...any) *manifest.Diagno
 	return f.manifest.Errorf([]string{"dependencies", name, key}, format, args...)
 }
 
-// pathFrom finds the folder that a manifest in dir names, on any system.
+// pathFrom finds the folder that a manifest in dir names.
 func pathFrom(dir, written string) string {
-	path := filepath.FromSlash(strings.ReplaceAll(written, `\`, "/"))
+	path := filepath.FromSlash(written)
 	if filepath.IsAbs(path) {
 		return path
 	}
