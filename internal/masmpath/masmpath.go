@@ -99,8 +99,29 @@ func IsPlain(name string) bool {
 	})
 }
 
-// IsMain reports whether path ends in [MainName].
-func IsMain(path string) bool {
+// Last returns the last part of a valid path, without quotes.
+func Last(path string) string {
 	parts, err := Split(path)
-	return err == nil && parts[len(parts)-1] == MainName
+	if err != nil {
+		return ""
+	}
+	return parts[len(parts)-1]
+}
+
+// IsMain reports whether path ends in [MainName].
+func IsMain(path string) bool { return Last(path) == MainName }
+
+// Parent returns a valid path without its last part, otherwise as written. It is
+// "" for a path of one part.
+func Parent(path string) string {
+	end := 0
+	for rest, more := strings.TrimPrefix(path, separator), true; more; {
+		var err error
+		if _, rest, more, err = cutPart(rest); err != nil {
+			return ""
+		} else if more {
+			end = len(path) - len(rest) - len(separator)
+		}
+	}
+	return path[:end]
 }

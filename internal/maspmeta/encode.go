@@ -94,6 +94,9 @@ func (w *writer) packageTable(f *File) {
 	if f.OmitWIT {
 		w.pair("wit-section", false)
 	}
+	if len(f.WITOnly) > 0 {
+		w.pair("wit-only", array(f.WITOnly))
+	}
 }
 
 func (w *writer) exports(prefix string, exports []Export) {

@@ -51,6 +51,9 @@ type File struct {
 	UnnamedTypes bool
 	OmitWIT      bool // export adds no "wit" section
 
+	// WITOnly names dependencies of the manifest that supply types and no code.
+	WITOnly []string
+
 	Program Program
 	Exports []Export
 

@@ -28,6 +28,7 @@ format = 3
 unversioned = true
 unnamed-types = true
 wit-section = false
+wit-only = ["miden/base"]
 
 [program]
 path = "::demo::start"

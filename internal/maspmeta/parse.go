@@ -72,7 +72,7 @@ func (p *parser) file(root *tomltree.Node) *File {
 }
 
 func (p *parser) packageTable(f *File, n *tomltree.Node) {
-	t := p.table(n, "name", "kind", "description", "digest", "format", "unversioned", "unnamed-types", "wit-section")
+	t := p.table(n, "name", "kind", "description", "digest", "format", "unversioned", "unnamed-types", "wit-section", "wit-only")
 	f.Name = parsed(p, t.Get("name"), anyText)
 	if kind := t.Get("kind"); kind != nil {
 		f.Kind = new(parsed(p, kind, parseKind))
@@ -90,6 +90,7 @@ func (p *parser) packageTable(f *File, n *tomltree.Node) {
 	f.Unversioned = p.flag(t.Get("unversioned"), false)
 	f.UnnamedTypes = p.flag(t.Get("unnamed-types"), false)
 	f.OmitWIT = !p.flag(t.Get("wit-section"), true)
+	f.WITOnly = parsedList(p, t.Get("wit-only"), anyText)
 }
 
 // exports reads the three tables of exports in t, and sorts them as a package does.

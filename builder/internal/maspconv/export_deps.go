@@ -1,0 +1,162 @@
+package maspconv
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/masp"
+)
+
+// gatherVendored lists the vendored packages, nearest first. Verification has bounded their nesting.
+func (ex *exporter) gatherVendored() error {
+	seen := map[manifest.Digest]bool{}
+	for queue := []*codec.Package{ex.pkg}; len(queue) > 0; queue = queue[1:] {
+		inner, err := queue[0].Vendored()
+		if err != nil {
+			return err
+		}
+		for _, pkg := range inner {
+			if !seen[pkg.Digest()] {
+				seen[pkg.Digest()] = true
+				ex.vendored, queue = append(ex.vendored, pkg), append(queue, pkg)
+			}
+		}
+	}
+	return nil
+}
+
+// Meets reports whether pkg is one that the dependency admits.
+func Meets(pkg *codec.Package, dep manifest.Dependency) bool {
+	if dep.Digest != nil {
+		return pkg.Digest() == *dep.Digest
+	}
+	m := pkg.Manifest()
+	if m.Name != dep.Name {
+		return false
+	}
+	requirement, requirementErr := semreq.Parse(dep.Requirement)
+	version, versionErr := semreq.ParseVersion(m.Version)
+	return requirementErr == nil && versionErr == nil && requirement.Admits(version)
+}
+
+// dependencies records what the exported code needs beside it: what the package
+// needs and, once they are linked in, what its vendored packages need.
+func (ex *exporter) dependencies() error {
+	inside := []*codec.Package{ex.pkg}
+	if ex.opts.Link {
+		inside = append(inside, ex.vendored...)
+	}
+	for _, pkg := range inside {
+		if err := ex.recordNeeds(pkg); err != nil {
+			return err
+		}
+	}
+	for _, pkg := range ex.vendored {
+		record, hasCode, err := recordOf(pkg)
+		switch {
+		case err != nil:
+			return err
+		case hasCode && ex.opts.Link:
+			ex.Package.Dependencies = slices.DeleteFunc(ex.Package.Dependencies, func(d masp.Dependency) bool { return d.Digest == record.Digest })
+		case hasCode:
+			ex.lose(LostVendored, "the code of the vendored package %s: a .masp can only name it as a dependency", pkg.Manifest().ID())
+		}
+		ex.loseState(pkg)
+	}
+	return nil
+}
+
+func (ex *exporter) recordNeeds(pkg *codec.Package) error {
+	meta, err := readMeta(pkg)
+	if err != nil {
+		return fmt.Errorf("%s: %w", pkg.Manifest().ID(), err)
+	}
+	imported := map[string]bool{}
+	for _, record := range meta.Dependencies {
+		record.Version = cmp.Or(record.Version, noVersion)
+		ex.record(record)
+		imported[ManifestName(record.Name)] = true
+	}
+	for _, dep := range pkg.Manifest().Dependencies {
+		if slices.Contains(meta.WITOnly, dep.Name) {
+			continue
+		}
+		found, err := ex.find(dep)
+		if err != nil {
+			return err
+		}
+		if found == nil {
+			if !imported[dep.Name] {
+				ex.lose(LostDependencies, "the dependency %s %s: a .masp names it by a digest of its code, and it was found nowhere", dep.Name, dep.Requirement)
+			}
+			continue
+		}
+		record, hasCode, err := recordOf(found)
+		if err != nil {
+			return err
+		} else if hasCode {
+			ex.record(record)
+		}
+	}
+	return nil
+}
+
+func (ex *exporter) find(dep manifest.Dependency) (*codec.Package, error) {
+	if i := slices.IndexFunc(ex.vendored, func(pkg *codec.Package) bool { return Meets(pkg, dep) }); i >= 0 {
+		return ex.vendored[i], nil
+	}
+	if ex.opts.Find == nil {
+		return nil, nil
+	}
+	found, err := ex.opts.Find(dep)
+	if found == nil || err != nil {
+		return nil, err
+	}
+	if dep.Digest == nil {
+		ex.warnf("the dependency %s %s is not pinned, and a .masp pins each; it names version %s", dep.Name, dep.Requirement, found.Manifest().Version)
+	}
+	ex.loseState(found)
+	return found, nil
+}
+
+// record adds a dependency. A .masp has one of each name, and the later wins.
+func (ex *exporter) record(record masp.Dependency) {
+	p := ex.Package
+	if ex.recorded == nil {
+		ex.recorded = map[string]int{}
+	}
+	i, known := ex.recorded[record.Name]
+	if !known {
+		ex.recorded[record.Name] = len(p.Dependencies)
+		p.Dependencies = append(p.Dependencies, record)
+		return
+	}
+	if was := p.Dependencies[i].Digest; was != record.Digest {
+		ex.lose(LostDependencies, "the dependency on %q with digest %s: a .masp has one of each name, and there is also %s", record.Name, was, record.Digest)
+	}
+	p.Dependencies[i] = record
+}
+
+// recordOf returns how a dependent names the .masp that pkg exports to.
+func recordOf(pkg *codec.Package) (record masp.Dependency, hasCode bool, err error) {
+	ex, err := newExporter(pkg)
+	if errors.Is(err, errNoCode) {
+		return record, false, nil
+	}
+	if err == nil {
+		err = ex.chooseForest()
+	}
+	if err == nil {
+		err = ex.exports()
+	}
+	if err != nil {
+		return record, false, fmt.Errorf("the dependency %s: %w", pkg.Manifest().ID(), err)
+	}
+	p := ex.Package
+	return masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, noVersion), Digest: p.Digest()}, true, nil
+}

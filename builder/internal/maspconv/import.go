@@ -1,0 +1,211 @@
+// Package maspconv carries a package from the .masp format to a package folder's
+// files, and from a .mpkg back. It touches no file system. Start with [Import]
+// and [Export].
+package maspconv
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/internal/masmpath"
+	"github.com/midenpkg/midenpkg/internal/maspmeta"
+	"github.com/midenpkg/midenpkg/internal/pathrule"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// noVersion stands in a manifest for the version that a MASP 3 package may lack.
+const noVersion = "0.0.0"
+
+// Imported is all of a package folder but the WIT.
+type Imported struct {
+	Manifest *manifest.Manifest
+	Forest   *mast.Forest // canonical
+	Meta     *maspmeta.File
+	Extras   map[string][]byte // by path under etc/, without Meta's own file
+
+	// DebugBytes is the size of the package's debug data, kept or not.
+	DebugBytes int
+	Warnings   []string
+}
+
+// Import takes p apart. With keepDebug, the files hold its debug data too.
+func Import(p *masp.Package, keepDebug bool) (*Imported, error) {
+	forest, err := mast.Merge(p.Forest())
+	if err != nil {
+		return nil, err
+	}
+	canonical := indexRoots(forest, nil)
+	im := &importer{p: p, canonical: canonical, original: indexRoots(p.Forest(), canonical), Imported: Imported{
+		Manifest: &manifest.Manifest{
+			Name: ManifestName(p.Name), Version: cmp.Or(p.Version, noVersion), MidenVersion: forest.Version().MinVM(),
+		},
+		Forest: forest,
+		Meta: &maspmeta.File{
+			Name: p.Name, Kind: &p.Kind, Description: p.Description, Digest: p.Digest(), OmitWIT: true,
+			Unversioned: p.Version == "", UnnamedTypes: p.UnnamedTypes && forest.Version() != mast.Version0,
+		},
+		Extras: map[string][]byte{},
+	}}
+	if p.Format != masp.FormatFor(forest.Version()) {
+		im.Meta.Format = p.Format
+	}
+	im.exports()
+	im.dependencies()
+	im.sections()
+	if p.Format == masp.Format6 && forest.Commitment() != p.Digest() {
+		im.Extras[maspmeta.ForestPath] = p.Forest().Encode()
+		im.warnf("the canonical form of the code has another package digest; etc/%s keeps the form from which export gets %s again",
+			maspmeta.ForestPath, p.Digest())
+	}
+	if err := errors.Join(im.entry(), im.debug(keepDebug), im.Manifest.Validate()); err != nil {
+		return nil, err
+	}
+	return &im.Imported, nil
+}
+
+type importer struct {
+	Imported
+	p                   *masp.Package
+	original, canonical *rootIndex
+}
+
+func (im *importer) warnf(format string, args ...any) {
+	im.Warnings = append(im.Warnings, fmt.Sprintf(format, args...))
+}
+
+// ManifestName returns the name that a manifest can have for an upstream name.
+// What stands before the first ":" or "/" becomes the namespace.
+func ManifestName(name string) string {
+	if manifest.CheckName(name) == nil {
+		return name
+	}
+	clean := func(text string, limit int) string {
+		words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return r != '-' && !masmpath.IsPlain(string(r)) })
+		text = strings.TrimLeft(strings.Join(words, "-"), "-_")
+		return text[:min(len(text), limit)]
+	}
+	const maxNamespaceBytes = manifest.MaxNameBytes / 4
+	if i := strings.IndexAny(name, ":/"); i >= 0 {
+		qualified := clean(name[:i], maxNamespaceBytes) + "/" + clean(name[i:], manifest.MaxNameBytes-maxNamespaceBytes-1)
+		if manifest.CheckName(qualified) == nil {
+			return qualified
+		}
+	}
+	if plain := clean(name, manifest.MaxNameBytes); manifest.CheckName(plain) == nil {
+		return plain
+	}
+	return "imported"
+}
+
+func (im *importer) exports() {
+	p := im.p
+	if p.Library == nil {
+		im.Meta.Exports = im.detach(p.Exports)
+	} else {
+		im.Meta.Exports = im.detach(p.Library)
+		same := func(a, b masp.Export) bool {
+			a.Node = nil
+			return reflect.DeepEqual(a, b)
+		}
+		if !slices.EqualFunc(p.Library, p.Exports, same) {
+			im.Meta.Listed = im.detach(p.Exports)
+		}
+	}
+	if p.Format == masp.Format6 && !slices.EqualFunc(p.Modules, impliedModules(p.Exports), sameModule) {
+		im.Meta.Modules = append([]masp.Module{}, p.Modules...)
+	}
+}
+
+// detach replaces the node numbers of exports by variants.
+func (im *importer) detach(exports []masp.Export) []maspmeta.Export {
+	detached := make([]maspmeta.Export, len(exports))
+	for i, e := range exports {
+		if e.Kind == masp.ProcedureExport {
+			detached[i].Variant = im.variant(e.Digest, e.Node)
+		}
+		e.Node, e.SourceNode = nil, nil
+		detached[i].Export = e
+	}
+	return detached
+}
+
+// variant is "" where the digest says all. Without a node, the VM takes the first root.
+func (im *importer) variant(digest mast.Digest, node *uint32) string {
+	if !im.canonical.isAmbiguous(digest) {
+		return ""
+	}
+	return im.original.variant(*cmp.Or(node, &im.original.byDigest[digest][0].Node))
+}
+
+func (im *importer) entry() error {
+	p, meta := im.p, im.Meta
+	if !masmpath.IsMain(p.Entrypoint) {
+		meta.Program.Path = p.Entrypoint
+	}
+	entry, ok := p.Entry()
+	switch {
+	case !ok || p.Format == masp.Format3 && p.Program == nil:
+		return nil
+	case im.canonical.byDigest[entry][0].External || entry.IsZero():
+		if p.Program != nil {
+			return fmt.Errorf("the program starts at %s, whose code is in another package; a .mpkg program must hold its own entry", entry)
+		}
+		im.warnf("the code of the entry, %s, is in another package, so the manifest says [lib]; export makes it an executable again", entry)
+		return nil
+	}
+	im.Manifest.Kind, im.Manifest.Start = manifest.Program, entry
+	if p.Program != nil {
+		meta.Program.Variant, meta.Program.Kernel = im.variant(entry, &p.Program.Entry), p.Program.Kernel
+		return nil
+	}
+	// The manifest names the root, and one place is enough.
+	i := meta.Entry()
+	if e := meta.Exports[i]; e.Path == masmpath.Main && e.Signature == nil && len(e.Attributes) == 0 {
+		meta.Program.Variant = e.Variant
+		meta.Exports = slices.Delete(meta.Exports, i, i+1)
+	}
+	return nil
+}
+
+func (im *importer) dependencies() {
+	known := map[string]bool{}
+	for _, d := range im.p.Dependencies {
+		if known[d.Name] {
+			im.warnf("a second record of the dependency %q, with digest %s, is left out", d.Name, d.Digest)
+			continue
+		}
+		known[d.Name] = true
+		im.Meta.Dependencies = append(im.Meta.Dependencies, d)
+	}
+}
+
+func (im *importer) sections() {
+	for i, s := range im.p.Sections {
+		if s.IsDebug() {
+			im.DebugBytes += len(s.Data)
+			continue
+		}
+		extension := cmp.Or(map[string]string{"kernel": ".masp", WITSection: ".wit"}[s.ID], ".bin")
+		path := maspmeta.SectionFolder + strings.ToLower(s.ID) + extension
+		if _, taken := im.Extras[path]; taken || !masmpath.IsPlain(strings.ReplaceAll(s.ID, "-", "_")) || pathrule.Check(path) != nil {
+			path = fmt.Sprintf("%ssection.%d%s", maspmeta.SectionFolder, i, extension) // no plain ID has a dot
+		}
+		im.Extras[path] = s.Data
+		im.Meta.Sections = append(im.Meta.Sections, maspmeta.Section{ID: s.ID, Path: path})
+	}
+}
+
+func (im *importer) debug(keep bool) (err error) {
+	im.DebugBytes += max(0, len(im.p.ForestBytes())-len(im.p.Forest().Encode()))
+	if keep && im.DebugBytes > 0 {
+		im.Manifest.Debug = true
+		im.Extras[maspmeta.DebugPath], err = im.p.Encode()
+	}
+	return err
+}
