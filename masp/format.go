@@ -55,6 +55,23 @@ func (f Format) VMReleases() string {
 	return releases[f]
 }
 
+// VMReleases names the Miden VM releases that load p, such as "0.23". That
+// takes both its format and its forest; without a forest it is empty.
+func (p *Package) VMReleases() string {
+	switch {
+	case p.forest == nil || !p.Format.Holds(p.forest.Version()):
+		return ""
+	case p.forest.Version() != mast.Version2:
+		return p.forest.Version().VMReleases()
+	case p.Format == Format4:
+		return "0.22.1 to 0.22.4"
+	case p.UnnamedTypes:
+		return "0.21"
+	default:
+		return "0.21 or 0.22.0"
+	}
+}
+
 // checkFormat accepts the three version bytes of a supported format.
 func checkFormat(version []byte) error {
 	supported := []Format{Format3, Format4, Format6}

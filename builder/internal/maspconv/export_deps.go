@@ -36,12 +36,14 @@ func Meets(pkg *codec.Package, dep manifest.Dependency) bool {
 		return pkg.Digest() == *dep.Digest
 	}
 	m := pkg.Manifest()
-	if m.Name != dep.Name {
-		return false
-	}
-	requirement, requirementErr := semreq.Parse(dep.Requirement)
-	version, versionErr := semreq.ParseVersion(m.Version)
-	return requirementErr == nil && versionErr == nil && requirement.Admits(version)
+	return m.Name == dep.Name && Admits(dep.Requirement, m.Version)
+}
+
+// Admits reports whether a requirement admits a version.
+func Admits(requirement, version string) bool {
+	r, requirementErr := semreq.Parse(requirement)
+	v, versionErr := semreq.ParseVersion(version)
+	return requirementErr == nil && versionErr == nil && r.Admits(v)
 }
 
 // dependencies records what the exported code needs beside it: what the package

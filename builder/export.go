@@ -1,0 +1,224 @@
+package builder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/mast"
+	"github.com/midenpkg/midenpkg/wit"
+)
+
+// A LossKind is a kind of thing that a .masp cannot hold.
+type LossKind string
+
+// The kinds of loss.
+const (
+	LossRodata       LossKind = maspconv.LostRodata       // memory segments, of the package or a dependency
+	LossStart        LossKind = maspconv.LostStart        // a library's start procedure
+	LossVendored     LossKind = maspconv.LostVendored     // the code of a vendored package, unless linked
+	LossDependencies LossKind = maspconv.LostDependencies // the record of one that was not found
+	LossMidenVersion LossKind = maspconv.LostMidenVersion // a minimum above what the code implies
+	LossDocs         LossKind = maspconv.LostDocs         // etc/docs
+	LossFiles        LossKind = maspconv.LostFiles        // other files under etc/
+)
+
+// LossKinds lists every kind of loss.
+func LossKinds() []LossKind {
+	return []LossKind{LossRodata, LossStart, LossVendored, LossDependencies, LossMidenVersion, LossDocs, LossFiles}
+}
+
+// A Loss is a part of a package that a .masp cannot hold.
+type Loss struct {
+	Kind LossKind `json:"kind"`
+	What string   `json:"what"`
+}
+
+// A LossError lists the losses that stopped an [Export].
+type LossError struct{ Losses []Loss }
+
+func (e *LossError) Error() string {
+	text := "a .masp cannot hold all of this package; it would lack"
+	for _, loss := range e.Losses {
+		text += "\n  - " + loss.What
+	}
+	return text
+}
+
+// ExportOptions adjust [Export].
+type ExportOptions struct {
+	// Output is the file to write, or a folder in which to write NAME.masp. A path
+	// that ends in a separator is a folder. The default is the working folder.
+	Output string
+
+	// Force replaces a file at Output. Without it the error matches fs.ErrExist.
+	Force bool
+
+	// Drop lists what may be left out. Any other loss is a [*LossError].
+	Drop []LossKind
+
+	// Link merges the code of vendored packages into the result.
+	Link bool
+
+	// With offers packages for the dependencies that are not vendored, ahead of
+	// the cache and the registry.
+	With []*codec.Package
+
+	// Dependencies gives the cache and the registry. Its other fields are not used.
+	Dependencies deps.Options
+
+	// Warn, if set, is told of what is left out or doubtful.
+	Warn func(warning string)
+}
+
+// An ExportResult describes a .masp file that was written.
+type ExportResult struct {
+	Path       string      `json:"path"`
+	Name       string      `json:"name"` // as the Miden tools know it
+	Version    string      `json:"version"`
+	Kind       string      `json:"kind"`
+	MASPDigest mast.Digest `json:"masp_digest"`
+	Format     string      `json:"masp_version"` // such as "4.0.0"
+	VM         string      `json:"vm"`           // the Miden VM releases that load it, in words
+	Size       int64       `json:"size"`
+	Dropped    []Loss      `json:"dropped"`
+}
+
+// Export verifies pkg and writes it as a .masp file, in the container version
+// that fits its code. After an error nothing has changed.
+func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*ExportResult, error) {
+	target := outputPath(opts.Output, strings.ReplaceAll(pkg.Manifest().Name, "/", "-")+".masp")
+	if err := checkExportTarget(target, opts.Force); err != nil {
+		return nil, err
+	}
+	if err := pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
+		return nil, err
+	}
+	finder := &packageFinder{ctx: ctx, offered: opts.With, opts: opts.Dependencies}
+	defer finder.close()
+	exported, err := maspconv.Export(pkg, maspconv.Options{Link: opts.Link, Find: finder.find, PrintWIT: printWIT})
+	if err != nil {
+		return nil, err
+	}
+	dropped, err := acceptLosses(exported.Losses, opts.Drop)
+	if err != nil {
+		return nil, err
+	}
+	p := exported.Package
+	data, err := p.Encode()
+	if err != nil {
+		return nil, fmt.Errorf("etc/masp.toml does not describe a valid MASP %s package: %w", p.Format, err)
+	}
+	if err := writeExport(ctx, target, data, opts.Force); err != nil {
+		return nil, err
+	}
+	for _, loss := range dropped {
+		exported.Warnings = append(exported.Warnings, "left out "+loss.What)
+	}
+	tell(opts.Warn, append(exported.Warnings, finder.unusedWarnings()...))
+	return &ExportResult{
+		Path: target, Name: p.Name, Version: p.Version, Kind: p.Kind.String(), MASPDigest: p.Digest(),
+		Format: p.Format.String(), VM: p.VMReleases(), Size: int64(len(data)), Dropped: dropped,
+	}, nil
+}
+
+func printWIT(component []byte) (string, error) {
+	pkg, err := wit.Decode(component)
+	if err != nil {
+		return "", err
+	}
+	return pkg.Print(), nil
+}
+
+func acceptLosses(losses []maspconv.Loss, drop []LossKind) ([]Loss, error) {
+	dropped, refused := []Loss{}, &LossError{}
+	needed := slices.Clone(drop)
+	for _, found := range losses {
+		loss := Loss{LossKind(found.Kind), found.What}
+		if slices.Contains(drop, loss.Kind) {
+			dropped = append(dropped, loss)
+		} else {
+			refused.Losses, needed = append(refused.Losses, loss), append(needed, loss.Kind)
+		}
+	}
+	if len(refused.Losses) == 0 {
+		return dropped, nil
+	}
+	remedies := map[LossKind]string{
+		LossVendored:     "--link merges vendored code in",
+		LossDependencies: "--with FILE.mpkg or --registry supplies a dependency",
+	}
+	var advice, words []string
+	for _, kind := range LossKinds() {
+		if slices.Contains(needed, kind) {
+			words = append(words, string(kind))
+			if remedies[kind] != "" && !slices.Contains(drop, kind) {
+				advice = append(advice, remedies[kind])
+			}
+		}
+	}
+	advice = append(advice, "--drop "+strings.Join(words, ",")+" exports it all the same")
+	return nil, diag.WithHint(refused, "%s", strings.Join(advice, "; "))
+}
+
+func checkExportTarget(target string, force bool) error {
+	info, err := os.Lstat(target)
+	switch {
+	case err != nil:
+		return nil //nolint:nilerr // it is absent, or writing will say what is wrong
+	case info.Mode().IsRegular() && beginsWith(target, codec.Magic):
+		return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "it is a .mpkg package, so name another file")
+	case !force:
+		return exportExistsError(target)
+	}
+	return nil
+}
+
+func exportExistsError(target string) error {
+	return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "--force replaces it")
+}
+
+func beginsWith(path, magic string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start := make([]byte, len(magic))
+	_, err = io.ReadFull(file, start)
+	return err == nil && string(start) == magic
+}
+
+func writeExport(ctx context.Context, target string, data []byte, force bool) error {
+	prune, err := atomicfs.MakeFolder(filepath.Dir(target))
+	if err != nil {
+		return err
+	}
+	defer prune()
+	out, err := atomicfs.Create(target, 0o666)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	if _, err := out.Write(data); err != nil || ctx.Err() != nil {
+		return errors.Join(err, ctx.Err())
+	}
+	if force {
+		return out.Commit()
+	}
+	if err = out.CommitNew(); errors.Is(err, fs.ErrExist) {
+		return exportExistsError(target)
+	}
+	return err
+}
