@@ -98,7 +98,10 @@ type ExportResult struct {
 // Export verifies pkg and writes it as a .masp file, in the container version
 // that fits its code. After an error nothing has changed.
 func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*ExportResult, error) {
-	target := outputPath(opts.Output, strings.ReplaceAll(pkg.Manifest().Name, "/", "-")+".masp")
+	target := outputPath(opts.Output, pkg.Manifest())
+	if target != opts.Output { // a folder was named
+		target = filepath.Join(filepath.Dir(target), strings.ReplaceAll(pkg.Manifest().Name, "/", "-")+".masp")
+	}
 	if err := checkExportTarget(target, opts.Force); err != nil {
 		return nil, err
 	}
