@@ -103,7 +103,7 @@ func TestCodes(t *testing.T) {
 		options      ingest.Options
 		code, detail uint32
 	}{
-		"no archive":             {[]byte("text"), ingest.Options{Format: "zip"}, 1, 2},
+		"no archive":             {plain, ingest.Options{Format: "zip"}, 1, 2},
 		"tar cut":                {plain[:2000], ingest.Options{}, 1, 0},
 		"tar header checksum":    {archivetest.Flip(plain, 3584), ingest.Options{}, 1, 0},
 		"zip cut":                {zip[:len(zip)-30], ingest.Options{}, 1, 2},
