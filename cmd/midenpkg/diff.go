@@ -145,9 +145,11 @@ func printChange(w *bytes.Buffer, change compare.Change) {
 	case older == "" && newer == "":
 	case change.Action != compare.Changed:
 		detail = ": " + older + newer
+	case older == newer && change.Area == compare.Interface:
+		detail = onlyIf(change.Impact == compare.Breaking, ": a type or version that it depends on changed")
 	case older == newer:
 		detail = ": other content, still " + newer
-	case older != "" && newer != "" && len(older)+len(newer) <= shortValues:
+	case change.Area != compare.Interface && older != "" && newer != "" && len(older)+len(newer) <= shortValues:
 		detail = ": " + older + " -> " + newer
 	default:
 		below = fmt.Sprintf("      was %s\n      now %s\n", cmp.Or(older, "(none)"), cmp.Or(newer, "(none)"))

@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/describe"
 	"github.com/midenpkg/midenpkg/internal/safetext"
 	"github.com/midenpkg/midenpkg/mast"
+	"github.com/midenpkg/midenpkg/wit"
 )
 
 func printDescription(w *bytes.Buffer, d *describe.Description) {
@@ -16,6 +17,7 @@ func printDescription(w *bytes.Buffer, d *describe.Description) {
 	printList(w, "Sections", d.Sections, func(s describe.Section) []string {
 		return []string{s.Name, fmt.Sprintf("%10s", describe.Size(s.Size)), fmt.Sprintf("%5.1f%%", 100*float64(s.Size)/float64(d.Size))}
 	})
+	printInterface(w, d.WIT)
 	printList(w, "Exports", d.Exports, func(e describe.Export) []string {
 		return []string{e.Kind, e.Path, joinWords(e.Attributes, e.Signature)}
 	})
@@ -35,6 +37,26 @@ func printDescription(w *bytes.Buffer, d *describe.Description) {
 		return []string{v.Name + "@" + v.Version, v.Digest.String()}
 	})
 	w.WriteString("\nNot verified: this is what the file claims. `midenpkg verify` checks it.\n")
+}
+
+// printInterface leaves out types, and what the package only uses: "wit print" has those.
+func printInterface(w *bytes.Buffer, iface describe.Interface) {
+	var rows [][]string
+	for _, item := range iface.Items {
+		if item.Kind == wit.KindType || item.Foreign && !item.Exported {
+			continue
+		}
+		depth, text := strings.Count(item.Path, "#"), item.Signature
+		if item.Kind == wit.KindFunction {
+			// In a world the path ends in "import:name" or "export:name".
+			text = strings.Replace(item.Path[strings.LastIndexByte(item.Path, '#')+1:], ":", " ", 1) + ": " + item.Definition()
+		}
+		rows = append(rows, []string{strings.Repeat("  ", depth) + joinWords(text, onlyIf(depth == 0 && item.Exported, "(exported)"))})
+	}
+	if len(rows) > 0 {
+		w.WriteByte('\n')
+		printColumns(w, "Interface "+iface.Package, rows)
+	}
 }
 
 func metadataRows(d *describe.Description) [][]string {

@@ -111,6 +111,9 @@ func Files(ctx context.Context, older, newer describe.File) (*Report, error) {
 	}
 	alike := c.old.Format == c.new.Format
 	c.metadata()
+	if alike {
+		c.wit()
+	}
 	if alike || len(c.old.Exports) > 0 && len(c.new.Exports) > 0 {
 		c.exports()
 	}

@@ -53,19 +53,6 @@ func newSection(name string, offset, size int64) Section {
 	return Section{Name: name, Offset: offset, Size: size, DataSize: size}
 }
 
-// An Interface sums up the WIT of a .mpkg.
-type Interface struct {
-	Package string `json:"package"`
-	Items   []Item `json:"items"`
-}
-
-// An Item is one thing that the WIT defines.
-type Item struct {
-	Kind      string `json:"kind"`
-	Name      string `json:"name"`
-	Signature string `json:"signature"`
-}
-
 // An Export is a procedure, constant or type of a .masp, or of etc/masp.toml in a .mpkg.
 type Export struct {
 	Kind       string       `json:"kind"`

@@ -39,6 +39,8 @@ type File interface {
 	Content() *io.SectionReader
 	// Forest returns the code, with every digest recomputed.
 	Forest() (*mast.Forest, error)
+	// WITText returns the interface as WIT, or "" if the file has none.
+	WITText() (string, error)
 	// Verify makes every check that the format allows.
 	Verify(ctx context.Context, opts VerifyOptions) error
 }

@@ -31,6 +31,8 @@ func (b bareForest) Content() *io.SectionReader {
 
 func (b bareForest) Forest() (*mast.Forest, error) { return b.forest, nil }
 
+func (bareForest) WITText() (string, error) { return "", nil }
+
 func (b bareForest) Verify(_ context.Context, opts VerifyOptions) error {
 	if opts.VM == nil {
 		return nil

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -13,6 +14,9 @@ import (
 
 // firstFormat4VM is the one release at which the container changed and the MAST did not.
 const firstFormat4VM = "0.22.1"
+
+// witSection is where the Miden compiler keeps WIT text.
+const witSection = "wit"
 
 // An upstream is a .masp. Decoding it has made every check.
 type upstream struct {
@@ -33,6 +37,15 @@ func (u upstream) Content() *io.SectionReader {
 }
 
 func (u upstream) Forest() (*mast.Forest, error) { return u.pkg.Forest(), nil }
+
+func (u upstream) WITText() (string, error) {
+	for _, section := range u.pkg.Sections {
+		if section.ID == witSection && utf8.Valid(section.Data) {
+			return string(section.Data), nil
+		}
+	}
+	return "", nil
+}
 
 func (u upstream) Verify(_ context.Context, opts VerifyOptions) error {
 	if opts.VM == nil {

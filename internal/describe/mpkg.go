@@ -33,6 +33,7 @@ func (p Package) Describe() *Description {
 	for _, dep := range m.Dependencies {
 		d.Dependencies = append(d.Dependencies, Dependency{dep.Name, dep.Requirement, (*mast.Digest)(dep.Digest), dep.Vendored})
 	}
+	d.note(p.describeWIT(d))
 	d.setMASTVersion(p.MASTVersion())
 	var names map[mast.Digest][]string
 	if d.note(p.describeExtras(d)) {

@@ -206,6 +206,7 @@ func (p page) showsAndSavesAPackage() {
 	pkg := pkgtest.Parse(p.t, data)
 	p.want("the verdict", p.drop("sample.mpkg", data), "✓ Verifies", "not who made it")
 	p.want("the page", p.text("#report"), "demo/caller@1.2.0", pkg.Digest().String(), "0x400", "^1.0", "demo/library@1.0.3", "Externals")
+	p.want("the interface", p.text("#wit pre"), "package demo:empty;", "world empty")
 	p.want("the roots", p.text("#roots"), pkg.Manifest().Start.String(), "entrypoint")
 	p.want("the widest stripe", p.eval(`return [...$(".bar").children].sort((a, b) => b.offsetWidth - a.offsetWidth)[0].title`), "rodata")
 	p.picture("mpkg")

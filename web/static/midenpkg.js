@@ -19,7 +19,7 @@
  * @property {boolean} debug
  * @property {Section[]} sections
  * @property {{version: string, vm_releases: string, nodes: number, advice_entries: number}} mast
- * @property {{package: string, items: {kind: string, name: string, signature: string}[]}} wit
+ * @property {{package: string, items: Item[]}} wit
  * @property {{kind: string, path: string, signature: string, attributes: string, digest: ?string}[]} exports
  * @property {{digest: string, names: string[], external: boolean}[]} roots
  * @property {string[]} externals
@@ -31,6 +31,7 @@
  * @property {string[]} warnings Faults in optional data.
  */
 
+/** @typedef {{kind: string, path: string, signature: string, imported: boolean, exported: boolean, foreign: boolean}} Item */
 /** @typedef {{name: string, offset: number, size: number, custom: boolean, data_size: number}} Section */
 
 /**

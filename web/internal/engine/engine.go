@@ -34,9 +34,7 @@ func Open(source io.ReaderAt, size int64) (*Engine, error) {
 func (e *Engine) Describe() (string, error) { return marshal(e.file.Describe()) }
 
 // WIT returns the interface as text, or "" for a format that has none.
-func (e *Engine) WIT() (string, error) {
-	return "", nil
-}
+func (e *Engine) WIT() (string, error) { return e.file.WITText() }
 
 // Verify returns why the file fails, or "". The error is for a wrong vmVersion.
 func (e *Engine) Verify(vmVersion string, progress func(done, total int64)) (fault string, err error) {

@@ -1,0 +1,82 @@
+package describe
+
+import (
+	"strings"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/wit"
+)
+
+// An Interface sums up the WIT.
+type Interface struct {
+	Package string `json:"package"`
+	Items   []Item `json:"items"` // by path, so each follows the one that holds it
+}
+
+// An Item is a [wit.Item].
+type Item struct {
+	Kind      wit.ItemKind `json:"kind"`
+	Path      string       `json:"path"`
+	Signature string       `json:"signature"`
+	Imported  bool         `json:"imported"`
+	Exported  bool         `json:"exported"`
+	Foreign   bool         `json:"foreign"`
+
+	Name      string `json:"-"`
+	Interface string `json:"-"`
+	Digest    string `json:"-"`
+}
+
+// Definition returns the Signature, less a beginning that only repeats the Path.
+func (it Item) Definition() string {
+	for _, repeated := range []string{string(it.Kind) + " " + it.Path, "import " + it.Name, "export " + it.Name, it.ShortName()} {
+		if rest, ok := strings.CutPrefix(it.Signature, repeated); ok && (rest == "" || strings.HasPrefix(rest, ": ")) {
+			return strings.TrimPrefix(rest, ": ")
+		}
+	}
+	return it.Signature
+}
+
+// ShortName returns the name of a function without its resource.
+func (it Item) ShortName() string { return it.Name[strings.LastIndexAny(it.Name, "].")+1:] }
+
+// decodeWIT returns nil for a package that defines nothing, and so has no name.
+func (p Package) decodeWIT() (*wit.Package, error) {
+	component, err := p.Component()
+	if err != nil {
+		return nil, err
+	}
+	pkg, err := wit.Decode(component)
+	if err != nil {
+		return nil, &codec.FormatError{Offset: p.Sections().Component.Offset, Field: "wit", Err: err}
+	}
+	if pkg.Name() == (wit.PackageName{}) {
+		pkg = nil
+	}
+	return pkg, nil
+}
+
+// WITText implements [File].
+func (p Package) WITText() (string, error) {
+	pkg, err := p.decodeWIT()
+	if pkg == nil {
+		return "", err
+	}
+	return pkg.Print(), nil
+}
+
+func (p Package) describeWIT(d *Description) error {
+	pkg, err := p.decodeWIT()
+	if pkg == nil {
+		return err
+	}
+	d.WIT.Package = pkg.Name().String()
+	for _, item := range pkg.Items() {
+		d.WIT.Items = append(d.WIT.Items, Item{
+			Kind: item.Kind, Path: item.Path, Signature: item.Signature,
+			Imported: item.Imported, Exported: item.Exported, Foreign: item.Foreign,
+			Name: item.Name, Interface: item.Interface, Digest: item.Digest,
+		})
+	}
+	return nil
+}
