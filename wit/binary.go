@@ -2,41 +2,77 @@ package wit
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
-	"fmt"
+	"errors"
 	"slices"
+	"sync"
 
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/decode"
 	"github.com/midenpkg/midenpkg/wit/internal/encode"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
 
-// Decode validates the binary form of a package and reads it.
-func Decode(data []byte) (*Package, error) {
-	pkg, err := decode.Decode(data)
-	if err != nil {
-		return nil, err
-	}
-	// Encoding now also holds the package to the limits that keep Print and Items small.
-	encoded, err := encode.Package(pkg)
-	if err != nil {
-		return nil, err
-	}
-	canonical := keepTracesOfText(data, encoded, pkg)
-	return newPackage(pkg, func() ([]byte, error) { return canonical, nil }), nil
+// A FormatError locates a fault in the binary form of a package.
+type FormatError struct {
+	Offset  int    // from the first byte of the component
+	Field   string // such as "export name"
+	Message string
+	Hint    string // may be empty
 }
 
-// encodeAndValidate leaves the rarest faults, such as a value too large for
-// memory, to the decoder, so that whatever is encoded also passes verification.
-func encodeAndValidate(fileName string, pkg *model.Package) ([]byte, error) {
+func (e *FormatError) Error() string { return (*decode.Error)(e).Error() }
+
+// Decode validates the binary form of a package and reads it. A fault in the
+// bytes is a *[FormatError].
+func Decode(data []byte) (*Package, error) {
+	pkg, err := decodeModel(data)
+	if err != nil {
+		return nil, err
+	}
+	return fromBinary(data, pkg)
+}
+
+func decodeModel(data []byte) (*model.Package, error) {
+	pkg, err := decode.Decode(data)
+	if fault, ok := errors.AsType[*decode.Error](err); ok {
+		return nil, (*FormatError)(fault)
+	}
+	return pkg, err
+}
+
+// fromBinary and fromText encode at once, because that holds the package to the
+// limits that also keep Print and Items small.
+func fromBinary(data []byte, pkg *model.Package) (*Package, error) {
+	pkg.ShareUnnamed()
+	encoded, err := encode.Package(pkg)
+	if fault, ok := errors.AsType[*diag.Diagnostic](cmp.Or(err, encoded.Invalid)); ok {
+		return nil, &FormatError{Field: "package", Message: fault.Message, Hint: fault.Hint}
+	}
+	canonical := keepTracesOfText(data, encoded, pkg)
+	return &Package{pkg, func() ([]byte, error) { return canonical, nil }}, nil
+}
+
+func fromText(fileName string, pkg *model.Package) (*Package, error) {
 	encoded, err := encode.Package(pkg)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := decode.Decode(encoded.Bytes); err != nil {
-		return nil, fmt.Errorf("%s: the package makes no valid component: %w", fileName, err)
-	}
-	return encoded.Bytes, nil
+	return &Package{pkg, sync.OnceValues(func() ([]byte, error) {
+		if encoded.Invalid != nil {
+			return nil, encoded.Invalid
+		}
+		// The decoder knows the rarest rules, such as the most memory a value may
+		// take. Asking it also ensures that what is encoded passes verification.
+		if _, err := decode.Decode(encoded.Bytes); err != nil {
+			if fault, ok := errors.AsType[*decode.Error](err); ok {
+				err = model.In(fileName).Errorf("the package makes no valid component: %s: %s", fault.Field, fault.Message)
+			}
+			return nil, err
+		}
+		return encoded.Bytes, nil
+	})}, nil
 }
 
 // keepTracesOfText chooses the bytes of a decoded package. wasm-tools leaves two

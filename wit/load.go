@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/textfile"
-	"github.com/midenpkg/midenpkg/wit/internal/decode"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/resolve"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"
@@ -20,7 +19,7 @@ import (
 )
 
 // MaxInputSize caps, in bytes, all the files that make up one package and its
-// dependencies. The whole of WASI takes about a hundredth of it.
+// dependencies. The whole of WASI takes under a hundredth of it.
 const MaxInputSize = 32 << 20
 
 // Load reads the package at name in fsys: a folder of .wit files, or one file
@@ -111,36 +110,55 @@ func (l *loader) read(name string) ([]byte, error) {
 	return data, nil
 }
 
-// readForm returns either the syntax of a WIT file or a binary component.
-func readForm(fileName string, data []byte) (*syntax.File, []byte, error) {
-	if bytes.HasPrefix(data, []byte("\x00asm")) {
-		return nil, data, nil
+// A form is a file that has been read: WIT text, or else a component.
+type form struct {
+	text    *syntax.File
+	binary  []byte
+	decoded *model.Package
+}
+
+func readForm(fileName string, data []byte) (f form, err error) {
+	if !bytes.HasPrefix(data, []byte("\x00asm")) {
+		text, err := textfile.Decode(fileName, data)
+		start := strings.TrimLeft(text, " \t\r\n")
+		isWAT := strings.HasPrefix(start, "(") || strings.HasPrefix(start, ";;")
+		switch extension := path.Ext(fileName); {
+		case !isWAT && extension == ".wasm": // for the decoder to refuse
+		case err != nil:
+			return f, err
+		case isWAT || extension == ".wat":
+			return readWAT(fileName, text)
+		default:
+			f.text, err = syntax.Parse(fileName, text)
+			return f, err
+		}
 	}
-	text, err := textfile.Decode(fileName, data)
-	start := strings.TrimLeft(text, " \t\r\n")
-	switch extension := path.Ext(fileName); {
-	case strings.HasPrefix(start, "(") || strings.HasPrefix(start, ";;"):
-	case extension == ".wasm":
-		return nil, data, nil // for the decoder to refuse
-	case err != nil:
-		return nil, nil, err
-	case extension != ".wat":
-		file, err := syntax.Parse(fileName, text)
-		return file, nil, err
+	f.binary = data
+	if f.decoded, err = decodeModel(data); err != nil {
+		return f, fmt.Errorf("%s: %w", fileName, err)
 	}
-	binary, err := wat.Assemble(fileName, text)
-	return nil, binary, err
+	return f, nil
+}
+
+func readWAT(fileName, text string) (f form, err error) {
+	if f.binary, err = wat.Assemble(fileName, text); err != nil {
+		return f, err
+	}
+	if f.decoded, err = decodeModel(f.binary); err != nil {
+		_, err = wat.Decode(fileName, text) // the same fault, with its line
+	}
+	return f, err
 }
 
 func (l *loader) rootFile(fileName string, data []byte) (*Package, error) {
-	file, binary, err := readForm(fileName, data)
+	f, err := readForm(fileName, data)
 	if err != nil {
 		return nil, err
 	}
-	if file != nil {
-		return l.resolve(resolve.Folder{Name: fileName, Files: []*syntax.File{file}})
+	if f.text != nil {
+		return l.resolve(resolve.Folder{Name: fileName, Files: []*syntax.File{f.text}})
 	}
-	pkg, err := Decode(binary)
+	pkg, err := fromBinary(f.binary, f.decoded)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", fileName, err)
 	}
@@ -216,18 +234,14 @@ func (l *loader) addDependencies(in *resolve.Input) error {
 			return err
 		}
 		name = l.display(name)
-		switch file, binary, err := readForm(name, data); {
+		switch f, err := readForm(name, data); {
 		case err != nil:
 			return err
-		case file != nil:
-			in.Folders = append(in.Folders, resolve.Folder{Name: name, Files: []*syntax.File{file}})
-		case !binaries[string(binary)]:
-			binaries[string(binary)] = true
-			pkg, err := decode.Decode(binary)
-			if err != nil {
-				return fmt.Errorf("%s: %w", name, err)
-			}
-			in.Binaries = append(in.Binaries, resolve.Binary{Name: name, Package: pkg})
+		case f.text != nil:
+			in.Folders = append(in.Folders, resolve.Folder{Name: name, Files: []*syntax.File{f.text}})
+		case !binaries[string(f.binary)]:
+			binaries[string(f.binary)] = true
+			in.Binaries = append(in.Binaries, resolve.Binary{Name: name, Package: f.decoded})
 		}
 		return nil
 	})
@@ -242,7 +256,7 @@ func (l *loader) supply(name model.PackageName) (*resolve.Binary, error) {
 	if err := l.count(binary.Name, len(data)); err != nil {
 		return nil, err
 	}
-	binary.Package, err = decode.Decode(data)
+	binary.Package, err = decodeModel(data)
 	return binary, err
 }
 
@@ -258,5 +272,5 @@ func (l *loader) resolve(root resolve.Folder) (*Package, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newPackage(pkg, func() ([]byte, error) { return encodeAndValidate(root.Name, pkg) }), nil
+	return fromText(root.Name, pkg)
 }

@@ -12,7 +12,6 @@ package wit
 import (
 	"cmp"
 	"slices"
-	"sync"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/printer"
@@ -48,10 +47,6 @@ func (n PackageName) String() string { return model.PackageName(n).String() }
 type Package struct {
 	model  *model.Package
 	binary func() ([]byte, error)
-}
-
-func newPackage(pkg *model.Package, encode func() ([]byte, error)) *Package {
-	return &Package{model: pkg, binary: sync.OnceValues(encode)}
 }
 
 // Name returns the package's name. The binary form of a package without

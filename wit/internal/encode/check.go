@@ -18,8 +18,8 @@ const (
 	MaxMembers = 10_000
 	// MaxParams caps the parameters of one function.
 	MaxParams = 1000
-	// MaxText caps the bytes of names, each counted wherever it is written, so
-	// that neither the binary nor the printed form can outgrow memory.
+	// MaxText caps the bytes of names, each counted wherever it is written, and
+	// apart from them those of docs, so that no form of a package outgrows memory.
 	MaxText = 64 << 20
 )
 
@@ -29,6 +29,15 @@ type facts struct {
 	text        int         // of its definition, with named types by name
 	hasBorrow   bool        // anywhere inside
 	base        *model.Type // what it is, behind any aliases
+}
+
+// refuse notes a broken rule. Encoding goes on, so that the limits are checked
+// for a package that will only be printed.
+func (e *encoder) refuse(pos model.Pos, hint, format string, args ...any) {
+	if e.invalid == nil {
+		fault := pos.Errorf(format, args...)
+		fault.Hint, e.invalid = hint, fault
+	}
 }
 
 func (e *encoder) addPart(whole *facts, t *model.Type) {
@@ -66,15 +75,15 @@ func (e *encoder) typeFacts(t *model.Type) facts {
 	}
 	switch {
 	case t.Kind == model.Record && len(t.Members) == 0:
-		panic(t.Pos.Errorf("record %q needs at least one field", t.Name))
+		e.refuse(t.Pos, "", "record %q needs at least one field", t.Name)
 	case len(t.Members) > MaxMembers:
-		panic(t.Pos.Errorf("this %s has more than %d members", t.Kind, MaxMembers))
+		e.refuse(t.Pos, "", "this %s has more than %d members", t.Kind, MaxMembers)
 	case t.Kind == model.FixedList && t.Length == 0:
-		panic(t.Pos.Errorf("a list of fixed length needs at least one element"))
+		e.refuse(t.Pos, "", "a list of fixed length needs at least one element")
 	case (t.Kind == model.Stream || t.Kind == model.Future) && found.hasBorrow:
-		panic(t.Pos.Errorf("a %s cannot carry a borrow", t.Kind).WithHint("a borrow lasts only for one call; send an owned handle"))
+		e.refuse(t.Pos, "a borrow lasts only for one call; send an owned handle", "a %s cannot carry a borrow", t.Kind)
 	case t.Kind == model.Stream && t.Elem != nil && e.typeFacts(t.Elem).base.Kind == model.Char:
-		panic(t.Pos.Errorf("the component model has no stream<char> yet").WithHint("use stream<u8> and state the encoding"))
+		e.refuse(t.Pos, "use stream<u8> and state the encoding", "the component model has no stream<char> yet")
 	}
 	e.facts[t] = found
 	return found
@@ -82,7 +91,7 @@ func (e *encoder) typeFacts(t *model.Type) facts {
 
 func (e *encoder) functionFacts(f *model.Function) facts {
 	if len(f.Params) > MaxParams {
-		panic(f.Pos.Errorf("%q has more than %d parameters", f.ItemName(), MaxParams))
+		e.refuse(f.Pos, "", "%q has more than %d parameters", f.ItemName(), MaxParams)
 	}
 	found := facts{size: 1, depth: 1}
 	for t := range f.Types {
@@ -115,9 +124,9 @@ func (e *encoder) checkTotals(pos model.Pos) {
 }
 
 // qualify returns the full name of an interface or world.
-func qualify(pkg *model.Package, item string, pos model.Pos) string {
+func (e *encoder) qualify(pkg *model.Package, item string, pos model.Pos) string {
 	if name := pkg.Name.Namespace + ":" + pkg.Name.Name; name != strings.ToLower(name) {
-		panic(pos.Errorf("the name of package %s must be in lower case", pkg.Name))
+		e.refuse(pos, "", "the name of package %s must be in lower case", pkg.Name)
 	}
 	return pkg.Name.Qualify(item)
 }
@@ -131,13 +140,13 @@ func (e *encoder) checkProperties(functions []*model.Function) {
 			value := e.typeFacts(f.Result).base
 			if value.Kind == model.Result {
 				if value = value.Elem; value == nil {
-					panic(f.Pos.Errorf("the getter %q returns a result without a value", f.ItemName()))
+					e.refuse(f.Pos, "", "the getter %q returns a result without a value", f.ItemName())
 				}
 			}
 			values[f.Name] = value
 		case model.Setter:
 			if !e.sameType(values[f.GetterName()], f.Params[len(f.Params)-1].Type) {
-				panic(f.Pos.Errorf("the setter %q takes another type than its getter returns", f.ItemName()))
+				e.refuse(f.Pos, "", "the setter %q takes another type than its getter returns", f.ItemName())
 			}
 		}
 	}

@@ -39,13 +39,16 @@ const (
 // A Result is an encoded package.
 type Result struct {
 	Bytes []byte
+	// Invalid is the first rule of components that the package breaks, or nil.
+	// The rarer rules are left to the decoder.
+	Invalid error
 	// MayRepeat holds the worlds in which wasm-tools could have defined one type
 	// twice, had they been made with includes.
 	MayRepeat map[*model.World]bool
 }
 
-// Package encodes pkg. It refuses, with a *diag.Diagnostic, the faults of
-// check.go; the result still has to be validated for the rarer ones.
+// Package encodes pkg. It fails, with a *diag.Diagnostic, only if the package
+// is past the limits on size and depth.
 func Package(pkg *model.Package) (_ Result, err error) {
 	defer model.Catch(&err)
 	e := &encoder{facts: map[*model.Type]facts{}, size: 1, out: []byte(Preamble)}
@@ -58,22 +61,23 @@ func Package(pkg *model.Package) (_ Result, err error) {
 		result.MayRepeat[world] = inner.reusedCompound
 		wrapper := e.newScope(nil, 2)
 		index := wrapper.defineScope(componentType, inner)
-		wrapper.declare(declExport, externName{name: qualify(pkg, world.Name, world.Pos)}, sortComponent, index)
+		wrapper.declare(declExport, externName{name: e.qualify(pkg, world.Name, world.Pos)}, sortComponent, index)
 		e.checkTotals(world.Pos)
 		e.addItem(world.Name, wrapper)
 	}
 	e.addSection(CustomSection, metadata(pkg))
-	result.Bytes = e.out
+	result.Bytes, result.Invalid = e.out, e.invalid
 	return result, nil
 }
 
 type encoder struct {
-	out    []byte
-	items  uint32
-	shapes model.Shapes
-	facts  map[*model.Type]facts
-	size   int // in the units of MaxTypeSize
-	text   int // in the units of MaxText
+	out     []byte
+	items   uint32
+	invalid error
+	shapes  model.Shapes
+	facts   map[*model.Type]facts
+	size    int // in the units of MaxTypeSize
+	text    int // in the units of MaxText
 }
 
 func (e *encoder) addSection(id byte, content []byte) {
@@ -92,11 +96,11 @@ func (e *encoder) addItem(name string, s *scope) {
 func (e *encoder) interfaceType(iface *model.Interface) *scope {
 	s := e.newScope(nil, 2)
 	for _, used := range model.WithUses(iface) {
-		name := externName{name: qualify(used.Package, used.Name, iface.Pos)}
+		name := externName{name: e.qualify(used.Package, used.Name, iface.Pos)}
 		if used == iface {
-			s.declare(declExport, name, sortInstance, s.instance(used, true))
+			s.declare(declExport, name, sortInstance, s.instance(used, name, true))
 		} else {
-			s.declare(declImport, name, sortInstance, s.instance(used, false))
+			s.declare(declImport, name, sortInstance, s.instance(used, name, false))
 		}
 	}
 	return s
@@ -104,6 +108,7 @@ func (e *encoder) interfaceType(iface *model.Interface) *scope {
 
 func (e *encoder) worldType(world *model.World) *scope {
 	s := e.newScope(nil, 3)
+	s.pathLength = len(world.Package.Name.Qualify(world.Name))
 	functions := map[bool][]*model.Function{}
 	for item, isExport := range world.Items() {
 		direction := byte(declImport)
@@ -119,11 +124,12 @@ func (e *encoder) worldType(world *model.World) *scope {
 		default:
 			name := externName{name: item.Name, externalID: item.ExternalID}
 			if item.Name == "" {
-				name.name = qualify(iface.Package, iface.Name, item.Pos)
+				name.name = e.qualify(iface.Package, iface.Name, item.Pos)
 			} else if iface.Name != "" {
-				name.implements = qualify(iface.Package, iface.Name, item.Pos)
+				name.implements = e.qualify(iface.Package, iface.Name, item.Pos)
+				s.text += len(iface.Docs.Text) // printed here again
 			}
-			s.declare(direction, name, sortInstance, s.instance(iface, true))
+			s.declare(direction, name, sortInstance, s.instance(iface, name, true))
 		}
 	}
 	e.checkProperties(functions[false])

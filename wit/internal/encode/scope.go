@@ -14,6 +14,7 @@ type scope struct {
 	declarations uint32
 	types        uint32
 	depth        int // the types around this one's contents, the package itself included
+	pathLength   int // of the full name of this scope, which counts as text for each item
 	indices      map[*model.Type]uint32
 	shaped       map[model.Shape]uint32 // unnamed types and signatures
 	// reusedCompound is set once a definition that has unnamed parts served twice.
@@ -59,13 +60,13 @@ func (s *scope) defineScope(kind byte, inner *scope) uint32 {
 func (s *scope) declare(direction byte, name externName, sort byte, index uint32) {
 	s.declarations++
 	s.out = appendNumber(append(name.appendTo(append(s.out, direction)), sort), index)
-	s.text += name.length()
+	s.text += s.pathLength + name.length()
 }
 
 // instance defines the type of an interface, for an instance declared next.
-func (s *scope) instance(iface *model.Interface, withFunctions bool) uint32 {
+func (s *scope) instance(iface *model.Interface, name externName, withFunctions bool) uint32 {
 	inner := s.newScope(s, s.depth+1)
-	inner.iface = iface
+	inner.iface, inner.pathLength = iface, s.pathLength+name.length()
 	for _, t := range iface.Types {
 		inner.typeIndex(t)
 	}
@@ -184,6 +185,9 @@ func (s *scope) named(t *model.Type) uint32 {
 		bound = appendNumber([]byte{0x00}, s.newType(declType, byte(t.Elem.Kind)))
 	default:
 		bound = appendNumber([]byte{0x00}, s.typeIndex(t.Elem))
+		if from := t.UsedFrom(); from != nil {
+			s.text += len(from.ID())
+		}
 	}
 	direction := byte(declExport)
 	if s.outer == nil {
@@ -192,7 +196,7 @@ func (s *scope) named(t *model.Type) uint32 {
 	index := s.newType(direction)
 	name := externName{name: t.Name, externalID: t.ExternalID}
 	s.out = append(append(name.appendTo(s.out), sortType), bound...)
-	s.text += name.length()
+	s.text += s.pathLength + name.length()
 	s.count(s.typeFacts(t), s.depth, t.Pos)
 	return index
 }

@@ -68,6 +68,45 @@ func (s *Shapes) OfFunction(f *Function) Shape {
 	return shape
 }
 
+// ShareUnnamed makes the unnamed types of one shape one type, as they are in a
+// package that is resolved from text.
+func (p *Package) ShareUnnamed() {
+	var shapes Shapes
+	byShape, byOriginal := map[Shape]*Type{}, map[*Type]*Type{}
+	var share func(*Type) *Type
+	share = func(t *Type) *Type {
+		if t.Name != "" {
+			return t
+		}
+		if byOriginal[t] == nil {
+			shared := t.Map(share)
+			shape := shapes.OfType(shared)
+			if byShape[shape] == nil {
+				byShape[shape] = shared
+			}
+			byOriginal[t] = byShape[shape]
+		}
+		return byOriginal[t]
+	}
+	for _, iface := range p.Mentioned() {
+		for _, t := range iface.Types {
+			*t = *t.Map(share)
+		}
+		for _, f := range iface.Functions {
+			*f = *f.Map(share)
+		}
+	}
+	for _, world := range p.Worlds {
+		for item := range world.Items() {
+			if item.Type != nil {
+				*item.Type = *item.Type.Map(share)
+			} else if item.Function != nil {
+				*item.Function = *item.Function.Map(share)
+			}
+		}
+	}
+}
+
 func (s *Shapes) extend(head Shape, name string, last *Type) Shape {
 	number, ok := s.numbers[head]
 	if !ok {

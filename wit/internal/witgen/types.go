@@ -27,6 +27,7 @@ func (b *body) addUse() {
 	if len(from.types) == 0 {
 		return
 	}
+	from.isUsed = true
 	names := b.several(1, 3, func() string {
 		t := pick(b.generator, from.types...)
 		text := t.name
@@ -251,6 +252,6 @@ func (g *generator) interfaceBody() *body {
 
 func (g *generator) newInterface() string {
 	b, name := g.interfaceBody(), g.name()
-	g.interfaces = append(g.interfaces, &iface{g.pkg, name, b.types})
+	g.interfaces = append(g.interfaces, &iface{pkg: g.pkg, name: name, types: b.types})
 	return g.notes() + "interface " + name + " " + b.text()
 }

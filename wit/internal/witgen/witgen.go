@@ -37,6 +37,7 @@ type generator struct {
 	*rand.Rand
 	used       map[string]bool
 	serial     int
+	tangled    bool     // whether any interface may be exported
 	keywords   []string // not yet used as names
 	pkg        *pkg
 	file       *file
@@ -52,9 +53,10 @@ type file struct {
 }
 
 type iface struct {
-	pkg   *pkg
-	name  string
-	types []namedType
+	pkg    *pkg
+	name   string
+	types  []namedType
+	isUsed bool
 }
 
 type world struct {
@@ -68,6 +70,7 @@ func Generate(seed uint64) Case {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0)), used: map[string]bool{}}
 	g.keywords = strings.Fields("type record list map stream async from with u8 string own error-context constructor float32")
 	shuffle(g, g.keywords)
+	g.tangled = g.oneIn(3)
 	c := Case{Files: map[string]string{}}
 	var nested string
 	var placements []string

@@ -23,6 +23,9 @@ func (g *generator) newWorld() string {
 	for _, direction := range []string{"import ", "export "} {
 		candidates := shuffle(g, slices.Clone(g.interfaces))
 		for _, i := range candidates[:g.IntN(min(len(candidates), 2)+1)] {
+			if !g.mayList(direction, i) {
+				continue
+			}
 			g.note("world-path")
 			notes := g.itemNotes()
 			if g.oneIn(10) {
@@ -41,15 +44,21 @@ func (g *generator) newWorld() string {
 	return g.notes() + "world " + w.name + " " + b.text()
 }
 
+// mayList keeps most cases clear of the rule that is easiest to break: an export
+// must not reach another export through an import.
+func (g *generator) mayList(direction string, i *iface) bool {
+	return direction == "import " || g.tangled || !i.isUsed
+}
+
 func (b *body) addNamedExtern(w *world, direction string) {
 	name := b.name()
-	switch b.IntN(6) {
-	case 0:
+	switch choice, target := b.IntN(6), pick(b.generator, b.interfaces...); {
+	case choice == 0:
 		b.note("world-inline")
 		b.items = append(b.items, b.itemNotes()+direction+name+": interface "+b.interfaceBody().text())
-	case 1:
+	case choice == 1 && (direction == "import " || b.tangled):
 		b.note("world-implements")
-		b.items = append(b.items, b.itemNotes()+direction+name+": "+b.path(pick(b.generator, b.interfaces...))+";\n")
+		b.items = append(b.items, b.itemNotes()+direction+name+": "+b.path(target)+";\n")
 	default:
 		b.note("world-func")
 		b.items = append(b.items, b.functions(name, direction, "")...)
