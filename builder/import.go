@@ -246,7 +246,7 @@ func (im *folderImport) report() {
 		im.warnf("the package has no version; the manifest says %s", im.Manifest.Version)
 	}
 	if im.DebugBytes > 0 && !im.opts.Debug {
-		im.warnf("%d bytes of debug data are left out, the messages of assertions among them; --debug keeps them", im.DebugBytes)
+		im.warnf("%d bytes of debug data (source lines, names, messages of assertions) are left out; --debug keeps them", im.DebugBytes)
 	}
 	tell(im.opts.Warn, im.Warnings)
 }

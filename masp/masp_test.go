@@ -199,14 +199,15 @@ func TestEncodeRefusesWhatTheToolsWould(t *testing.T) {
 func TestTellsTheTwoFormsOfTypesApart(t *testing.T) {
 	for unnamed, want := range map[bool]string{
 		true:  "fn(struct {felt, felt}) -> felt",
-		false: "fn(struct Point {x: felt, y: felt}) -> felt",
+		false: "fn(struct Point {felt, felt}) -> felt",
 	} {
 		p := decode(t, fixture(t, "vm0.22/library.masp"))
 		p.Format, p.UnnamedTypes = masp.Format3, unnamed
+		p.Library = slices.DeleteFunc(p.Library, func(e masp.Export) bool { return e.Path != "::library::norm" })
+		p.Exports = p.Library
 		got := checkRoundTrip(t, encode(t, p))
-		norm := got.Library[slices.IndexFunc(got.Library, func(e masp.Export) bool { return e.Path == "::library::norm" })]
-		if got.UnnamedTypes != unnamed || norm.Signature.String() != want {
-			t.Errorf("read as unnamed=%v: %s", got.UnnamedTypes, norm.Signature)
+		if signature := got.Library[0].Signature; got.UnnamedTypes != unnamed || signature.String() != want {
+			t.Errorf("read as unnamed=%v: %s", got.UnnamedTypes, signature)
 		}
 	}
 }
