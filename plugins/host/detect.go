@@ -37,13 +37,14 @@ func Detect(source Source) (*Plugin, error) {
 	if byContent := bestFit[0] > 0; byContent {
 		return best, nil
 	}
-	// An old tar has no magic, and its first name could start with anything.
-	if kind := foreignKind(head); kind != "" && (best == nil || best.BuiltIn && !isOldTar(head)) {
-		return nil, diag.WithHint(fmt.Errorf("%w: this is %s data", ErrUnknownFormat, kind),
-			"install a plugin for it; see `midenpkg plugin --help`")
-	}
-	if best == nil && (isOldTar(head) || isEmptyTar(head, archive.Size())) {
-		return Find("tar")
+	if best == nil || best.BuiltIn {
+		if isOldTar(head) || isEmptyTar(head, archive.Size()) { // neither has a magic
+			return Find("tar")
+		}
+		if kind := foreignKind(head); kind != "" {
+			return nil, diag.WithHint(fmt.Errorf("%w: this is %s data", ErrUnknownFormat, kind),
+				"install a plugin for it; see `midenpkg plugin --help`")
+		}
 	}
 	if best == nil {
 		return nil, diag.WithHint(ErrUnknownFormat, "name it with --format: %s", strings.Join(names(all), ", "))

@@ -67,10 +67,7 @@ func findDirectory(archive *io.SectionReader) (*directory, error) {
 func readEnd(archive *io.SectionReader) (end, error) {
 	tail := make([]byte, min(archive.Size(), tailBytes))
 	tailAt := archive.Size() - int64(len(tail))
-	if len(tail) < endBytes {
-		return end{}, plugins.Faultf(plugins.Truncated, "the file is too short to be a zip")
-	}
-	if _, err := archive.ReadAt(tail, tailAt); err != nil {
+	if n, err := archive.ReadAt(tail, tailAt); n < len(tail) {
 		return end{}, err
 	}
 	// Only zeros may follow the comment: bsdtar pads a zip that it writes to a pipe.
