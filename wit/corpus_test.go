@@ -9,7 +9,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 )
@@ -124,7 +123,7 @@ func TestCorpusAccept(t *testing.T) {
 func TestCorpusReject(t *testing.T) {
 	eachShared(t, "wit/reject/*", 98, func(t *testing.T, path string) {
 		_, err := loadPath(path, corpusFeatures...)
-		if _, ok := errors.AsType[*diag.Diagnostic](err); !ok {
+		if _, ok := errors.AsType[*wit.Diagnostic](err); !ok {
 			t.Fatalf("got %v, want a diagnostic", err)
 		}
 		t.Log(err)

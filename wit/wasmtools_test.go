@@ -76,7 +76,7 @@ func TestCorpusAgainstWasmTools(t *testing.T) {
 	testenv.Tool(t, "wasm-tools")
 	for _, path := range slices.Concat(
 		sharedPaths(t, "wit/accept/*", 48), sharedPaths(t, "wit/encode/*/input*", 28),
-		sharedPaths(t, "wit/wasi/*/input", 8), sharedPaths(t, "miden/wit/[a-z]*", 6),
+		ownCases(t), sharedPaths(t, "wit/wasi/*/input", 8), sharedPaths(t, "miden/wit/[a-z]*", 6),
 	) {
 		t.Run(filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path), func(t *testing.T) {
 			if pkg := compareBytes(t, path, corpusFeatures); pkg != nil {

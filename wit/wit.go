@@ -5,14 +5,16 @@
 // [Decode] for the binary form inside a .mpkg. [Package.Encode] gives the bytes
 // that "wasm-tools component wit --wasm" writes, less its producers section.
 //
-// An error in text gives the file, line and column, the line itself, and often
-// a hint. The package touches no file system but the [io/fs.FS] it is given.
+// An error in text is a *[Diagnostic]: the file, line and column, the line itself,
+// and often a hint. The package touches no file system but the [io/fs.FS] it
+// is given.
 package wit
 
 import (
 	"cmp"
 	"slices"
 
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/printer"
 )
@@ -32,6 +34,9 @@ type Options struct {
 	// DisplayDir is put in front of the paths in Load's error messages.
 	DisplayDir string
 }
+
+// A Diagnostic is a fault in a text file. Find it with [errors.As].
+type Diagnostic = diag.Diagnostic
 
 // A PackageName is "namespace:name@version".
 type PackageName struct {

@@ -51,10 +51,10 @@ type Result struct {
 // is past the limits on size and depth.
 func Package(pkg *model.Package) (_ Result, err error) {
 	defer model.Catch(&err)
-	e := &encoder{facts: map[*model.Type]facts{}, size: 1, out: []byte(Preamble)}
+	e := &encoder{names: map[string]string{}, facts: map[*model.Type]facts{}, size: 1, out: []byte(Preamble)}
 	result := Result{MayRepeat: map[*model.World]bool{}}
 	for _, iface := range pkg.Interfaces {
-		e.addItem(iface.Name, e.interfaceType(iface))
+		e.addItem(iface.Name, iface.Pos, e.interfaceType(iface))
 	}
 	for _, world := range pkg.Worlds {
 		inner := e.worldType(world)
@@ -63,7 +63,7 @@ func Package(pkg *model.Package) (_ Result, err error) {
 		index := wrapper.defineScope(componentType, inner)
 		wrapper.declare(declExport, externName{name: e.qualify(pkg, world.Name, world.Pos)}, sortComponent, index)
 		e.checkTotals(world.Pos)
-		e.addItem(world.Name, wrapper)
+		e.addItem(world.Name, world.Pos, wrapper)
 	}
 	e.addSection(CustomSection, metadata(pkg))
 	result.Bytes, result.Invalid = e.out, e.invalid
@@ -73,6 +73,7 @@ func Package(pkg *model.Package) (_ Result, err error) {
 type encoder struct {
 	out     []byte
 	items   uint32
+	names   map[string]string // of the items, by model.UniqueKey
 	invalid error
 	shapes  model.Shapes
 	facts   map[*model.Type]facts
@@ -85,7 +86,12 @@ func (e *encoder) addSection(id byte, content []byte) {
 }
 
 // addItem defines the type of an interface or world, and exports it.
-func (e *encoder) addItem(name string, s *scope) {
+func (e *encoder) addItem(name string, pos model.Pos, s *scope) {
+	key := model.UniqueKey(name)
+	if earlier, taken := e.names[key]; taken {
+		e.refuse(pos, "names must differ in more than case and hyphens", "%q clashes with %q", name, earlier)
+	}
+	e.names[key] = name
 	e.addSection(TypeSection, s.appendTo([]byte{1, componentType}))
 	export := append(externName{name: name}.appendTo([]byte{1}), sortType)
 	e.addSection(ExportSection, append(appendNumber(export, 2*e.items), 0)) // an export takes an index too

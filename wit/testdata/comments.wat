@@ -1,0 +1,46 @@
+(component
+  (type (;0;)
+    (component
+      (type (;0;)
+        (instance
+          (type (;0;) (record (field "x" u8) (field "y" u8)))
+          (export (;1;) "point" (type (eq 0)))
+          (type (;2;) (func (param "at" 1)))
+          (export (;0;) "draw" (func (type 2)))
+        )
+      )
+      (export (;0;) "demo:comments/api" (instance (type 0)))
+    )
+  )
+  (export (;1;) "api" (type 0))
+  (type (;2;)
+    (component
+      (type (;0;)
+        (component
+          (type (;0;)
+            (instance
+              (type (;0;) (record (field "x" u8) (field "y" u8)))
+              (export (;1;) "point" (type (eq 0)))
+              (type (;2;) (func (param "at" 1)))
+              (export (;0;) "draw" (func (type 2)))
+            )
+          )
+          (import "demo:comments/api" (instance (;0;) (type 0)))
+          (type (;1;)
+            (instance
+              (type (;0;) (func))
+              (export (;0;) "f" (func (type 0)))
+            )
+          )
+          (export (;1;) "inline" (instance (type 1)))
+        )
+      )
+      (export (;0;) "demo:comments/app" (component (type 0)))
+    )
+  )
+  (export (;3;) "app" (type 2))
+  (@custom "package-docs" "\01{\22docs\22:\22The package.\5cn\5cn    Indented, with \5c\22quotes\5c\22, a \5c\5c and a na\c3\afve \e4\b8\96\e7\95\8c.\22,\22worlds\22:{\22app\22:{\22docs\22:\22A world.\22,\22interface_exports\22:{\22inline\22:{\22docs\22:\22An interface in place.\22,\22funcs\22:{\22f\22:{\22docs\22:\22Its function.\22}}}},\22interface_import_docs\22:{\22demo:comments/api\22:\22An import.\22}}},\22interfaces\22:{\22api\22:{\22docs\22:\22A block,\5cn * on two lines. /* Nested. */\22,\22funcs\22:{\22draw\22:{\22docs\22:\22A function.\22}},\22types\22:{\22point\22:{\22docs\22:\22A plain comment counts too.\22,\22items\22:{\22x\22:\22A field.\22,\22y\22:\22\22}}}}}}")
+  (@producers
+    (processed-by "wit-component" "0.262.0")
+  )
+)
