@@ -1,7 +1,10 @@
 package codec
 
 import (
-	"bytes"
+	"errors"
+
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/wit"
 )
 
 const (
@@ -34,20 +37,42 @@ func (d *decoder) findComponent() {
 }
 
 // checkComponent reports whether data can stand as a package's WIT section.
+// It has no place in a package yet, so offsets count from its own start.
 func checkComponent(data []byte) error {
-	c := newCursor(bytes.NewReader(data), int64(len(data)))
-	skipComponent(c)
-	c.require(c.offset == c.size, "%d is no section of a component", forestFirstByte)
-	return c.err
+	if err := checkLimit(int64(len(data)), MaxComponentBytes, "bytes of WIT"); err != nil {
+		return err
+	}
+	_, err := decodeComponent(data, 0)
+	return err
+}
+
+func decodeComponent(data []byte, start int64) (*wit.Package, error) {
+	pkg, err := wit.Decode(data)
+	fault, ok := errors.AsType[*wit.FormatError](err)
+	if !ok {
+		return pkg, err
+	}
+	cause := errors.New(fault.Message)
+	if fault.Hint != "" {
+		cause = diag.WithHint(cause, "%s", fault.Hint)
+	}
+	return nil, &FormatError{Offset: start + int64(fault.Offset), Field: "wit " + fault.Field, Err: cause}
 }
 
 // Component returns the binary WIT package, the bytes of component.wasm.
 func (p *Package) Component() ([]byte, error) { return p.Bytes(p.sections.Component) }
 
-func (p *Package) verifyComponent() error {
+// WIT validates and decodes the package's WIT, anew on each call. A fault in it
+// is a *[FormatError].
+func (p *Package) WIT() (*wit.Package, error) {
 	data, err := p.Component()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return checkComponent(data)
+	return decodeComponent(data, p.sections.Component.Offset)
+}
+
+func (p *Package) verifyComponent() error {
+	_, err := p.WIT()
+	return err
 }

@@ -1,0 +1,178 @@
+package builder
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/wit"
+)
+
+const (
+	firstVersion = "0.1.0"
+
+	// plainNamespace is the WIT namespace of a package whose name has none.
+	plainNamespace = "local"
+
+	manifestTemplate = `[package]
+name = %q
+version = %q
+
+# Put the compiled code in lib/. For a program, write [bin] and its entrypoint here.
+[lib]
+
+[dependencies]
+%s`
+
+	witTemplate = `package %s:%s@%s;
+
+/// What the package offers.
+interface api {
+    /// The sum of two numbers.
+    add: func(a: u32, b: u32) -> u32;
+}
+
+world main {
+    export api;
+}
+`
+)
+
+// InitOptions adjust [Init].
+type InitOptions struct {
+	// Name is the package's name. The default is made from the folder's.
+	Name string
+}
+
+// An InitResult describes a package folder that was started.
+type InitResult struct {
+	Dir     string   `json:"dir"`
+	Name    string   `json:"name"`
+	Version string   `json:"version"`
+	Files   []string `json:"files"` // those written, relative to Dir
+}
+
+// Init makes dir, which need not exist, a package folder that builds. It
+// replaces no file: if there is a manifest, the error matches [fs.ErrExist]. WIT
+// that is there already is kept, and the packages it uses become dependencies.
+func Init(dir string, opts InitOptions) (*InitResult, error) {
+	dir = cmp.Or(dir, ".")
+	name, err := packageName(dir, opts.Name)
+	if err != nil {
+		return nil, err
+	}
+	prune, err := atomicfs.MakeFolder(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer prune()
+	f, err := openFolder(dir, dir)
+	if err != nil {
+		return nil, err
+	}
+	defer f.close()
+	if f.has(manifest.FileName) {
+		return nil, diag.WithHint(f.fault(manifest.FileName, fs.ErrExist), "this is a package folder already; `midenpkg build` packs it")
+	}
+
+	result := &InitResult{Dir: dir, Name: name, Version: firstVersion}
+	var dependencies string
+	if forms := f.witForms(); len(forms) > 0 {
+		pkg, err := f.loadWIT(forms, nil, nil)
+		if err != nil {
+			return nil, err
+		}
+		dependencies = dependencyLines(pkg.Dependencies())
+	} else if err := result.create(witFile, firstWIT(name)); err != nil {
+		return nil, err
+	}
+	// The manifest comes last, so that an interrupted run can be repeated.
+	if err := result.create(manifest.FileName, fmt.Sprintf(manifestTemplate, name, firstVersion, dependencies)); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func (r *InitResult) create(name, text string) error {
+	file, err := atomicfs.Create(filepath.Join(r.Dir, name), 0o666)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if _, err := file.Write([]byte(text)); err != nil {
+		return err
+	}
+	r.Files = append(r.Files, name)
+	return file.CommitNew()
+}
+
+func packageName(dir, given string) (string, error) {
+	if given != "" {
+		return given, manifest.CheckName(given)
+	}
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return "", err
+	}
+	base, _, _ := strings.Cut(filepath.Base(absolute), "@")
+	name := base
+	if manifest.CheckName(name) != nil {
+		name = joinWords(base)
+	}
+	if manifest.CheckName(name) != nil {
+		return "", diag.WithHint(errors.New("the folder's name gives no package name"), "choose one with --name")
+	}
+	return name, nil
+}
+
+// joinWords lowers text and puts a hyphen for each run of what is not a-z or 0-9.
+func joinWords(text string) string {
+	return strings.Join(strings.FieldsFunc(strings.ToLower(text), func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	}), "-")
+}
+
+func firstWIT(name string) string {
+	namespace, rest, found := strings.Cut(name, "/")
+	if !found {
+		namespace, rest = plainNamespace, name
+	}
+	return fmt.Sprintf(witTemplate, witIdentifier(namespace), witIdentifier(rest), firstVersion)
+}
+
+func witIdentifier(part string) string {
+	identifier := joinWords(part)
+	if identifier[0] <= '9' {
+		return "pkg-" + identifier
+	}
+	if _, err := wit.Parse(witFile, []byte("package a:"+identifier+";"), wit.Options{}); err != nil {
+		return "%" + identifier // a keyword
+	}
+	return identifier
+}
+
+// dependencyLines declares each WIT package once. If several versions of one
+// are used, it leaves the choice open.
+func dependencyLines(used []wit.PackageName) string {
+	var entries []manifest.Dependency
+	index := map[string]int{}
+	for _, name := range used {
+		entry := dependencyOn(name)
+		if i, seen := index[entry.Name]; seen {
+			entries[i].Requirement = "*"
+			continue
+		}
+		index[entry.Name], entries = len(entries), append(entries, entry)
+	}
+	var lines strings.Builder
+	for _, entry := range entries {
+		lines.WriteString(dependencyLine(entry) + "\n")
+	}
+	return lines.String()
+}

@@ -1,0 +1,80 @@
+package builder
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/wit"
+)
+
+// WITOptions adjust [LoadWIT]. The zero value reads the WIT as [Build] does.
+type WITOptions struct {
+	// Features are the @unstable features to turn on.
+	Features []string
+
+	// Dependencies says how they are resolved, should the WIT need one.
+	Dependencies deps.Options
+
+	// Warn, if set, is told of what is doubtful but does not stop the work.
+	Warn func(warning string)
+}
+
+// LoadWIT reads the WIT at path: a package folder, a folder of .wit files, or
+// one file in any of the three forms. A component.wit finds the packages that it
+// uses as in a build, in deps/ and then among the dependencies of the manifest
+// beside it. No lock file is written.
+func LoadWIT(ctx context.Context, path string, opts WITOptions) (*wit.Package, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, pathCause(err))
+	}
+	dir, name := path, "."
+	if !info.IsDir() {
+		dir, name = filepath.Dir(path), filepath.Base(path)
+	}
+	if name == "." || name == witFile {
+		f, err := openFolder(dir, dir)
+		if err != nil {
+			return nil, err
+		}
+		defer f.close()
+		switch forms := f.witForms(); {
+		case name == witFile:
+			return loadFolderWIT(ctx, f, []string{witFile}, opts)
+		case f.has(manifest.FileName) || len(forms) > 0 && forms[len(forms)-1] != witFile:
+			return loadFolderWIT(ctx, f, forms, opts)
+		}
+	}
+	return wit.Load(os.DirFS(dir), name, wit.Options{Features: opts.Features, DisplayDir: dir})
+}
+
+// loadFolderWIT resolves dependencies only if the WIT needs them.
+func loadFolderWIT(ctx context.Context, f *folder, forms []string, opts WITOptions) (*wit.Package, error) {
+	if !f.has(manifest.FileName) {
+		return f.loadWIT(forms, opts.Features, nil)
+	}
+	b := &build{folder: f, opts: Options{Dependencies: opts.Dependencies, Warn: opts.Warn}}
+	defer func() {
+		if b.dependencies != nil {
+			b.dependencies.close()
+		}
+	}()
+	resolve := sync.OnceValues(func() (_ *dependencies, err error) {
+		if b.manifest, err = readManifest(f); err != nil {
+			return nil, err
+		}
+		return b.resolveDependencies(ctx)
+	})
+	return f.loadWIT(forms, opts.Features, func(namespace, name, version string) ([]byte, error) {
+		resolved, err := resolve()
+		if err != nil {
+			return nil, err
+		}
+		return resolved.supplyWIT(namespace, name, version)
+	})
+}
