@@ -85,7 +85,7 @@ func (a *assembler) item(item *extern) {
 	} else if pkg != a.root {
 		panic(e.at.fault("%.80q is not in the package %.80s, as the items before it are", e.text, a.root.Name))
 	}
-	a.rootNames.claim(e.at, fold(e.id.item), e.id.item)
+	a.rootNames.claim(e.at, e.id.item)
 	a.named = map[origin]*model.Type{}
 	for _, dependency := range s.imports.list {
 		if dependency.sort != sortInstance || !dependency.isQualified() || e.sort != sortInstance {
@@ -113,7 +113,7 @@ func (a *assembler) world(e *extern) {
 		for _, e := range side.list {
 			item := c.worldItem(e, side == &s.imports)
 			if item.Name == "" { // a version can be written with or without a suffix
-				keys.claim(e.at, item.Key(), item.Key())
+				keys.claim(e.at, item.Key())
 			}
 			items = append(items, item)
 		}

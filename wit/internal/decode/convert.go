@@ -83,7 +83,7 @@ func (c *converter) reference(user *extern, d *definition) *model.Type {
 	case d.kind.IsPrimitive():
 		return model.Primitive(d.kind)
 	case d.kind == model.Record, d.kind == model.Variant, d.kind == model.Flags, d.kind == model.Enum:
-		panic(user.at.fault("%.80q refers to a %s that has no name", user.text, d.kind).
+		panic(user.at.fault("%.80q refers to an unnamed %s", user.text, d.kind).
 			withHint(`name it, as in (export "t" (type $t (eq $definition))), and refer to $t`))
 	}
 	if c.unnamed[d] == nil {

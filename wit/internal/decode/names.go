@@ -66,42 +66,19 @@ func checkVersion(at place, s string) string {
 	return s
 }
 
-// fold drops what does not make two names differ: case and hyphens.
-func fold(s string) string { return strings.ToLower(strings.ReplaceAll(s, "-", "")) }
-
-// A nameSet maps folded names to the way they were written.
+// A nameSet maps what must be unique about names to the way they were written.
 type nameSet map[string]string
 
-func (s nameSet) claim(at place, folded, text string) {
-	if earlier, taken := s[folded]; taken {
+func (s nameSet) claim(at place, text string) {
+	key := model.UniqueKey(text)
+	if earlier, taken := s[key]; taken {
 		fault := at.fault("%.80q conflicts with the earlier %.80q", text, earlier)
-		if text != earlier && fold(text) == fold(earlier) {
-			fault.Hint = "names must differ in more than case and hyphens"
+		if text != earlier {
+			fault.Hint = "names must differ in more than case, hyphens and the words in brackets"
 		}
 		panic(fault)
 	}
-	s[folded] = text
-}
-
-// folded returns what must be unique among the imports, or the exports.
-func (n *name) folded() string {
-	if n.isQualified() {
-		path, version, _ := strings.Cut(n.text, "@")
-		return fold(path) + "@" + version
-	}
-	resource, label := fold(n.resource), fold(n.label)
-	switch {
-	case n.kind == model.Constructor:
-		return "[constructor]" + resource
-	case resource == label:
-		return label
-	case resource != "":
-		label = resource + "." + label
-	}
-	if n.accessor == model.Setter {
-		return "[set]" + label
-	}
-	return label
+	s[key] = text
 }
 
 func (r *reader) name(field string) (name, place) {

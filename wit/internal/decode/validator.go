@@ -247,7 +247,7 @@ func (v *validator) addExtern(side *side, e *extern) {
 	if side.names == nil {
 		side.names, side.byText = nameSet{}, map[string]*extern{}
 	}
-	side.names.claim(e.at, e.folded(), e.text)
+	side.names.claim(e.at, e.text)
 	side.byText[e.text] = e
 	side.list = append(side.list, e)
 	v.scope().self.include(e.at, e.typ)

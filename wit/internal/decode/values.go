@@ -46,7 +46,7 @@ func (v *validator) members(what string, limit int, labelled bool, typ func() *d
 		if labelled {
 			label := v.string(field)
 			members[i].name = checkLabel(v.last, label)
-			labels.claim(v.last, fold(label), label)
+			labels.claim(v.last, label)
 		}
 		if typ != nil {
 			members[i].typ = typ()
