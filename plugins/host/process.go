@@ -204,9 +204,12 @@ func (s *process) fail(symptom string) error {
 	defer cancel()
 	select {
 	case <-s.child.Exited:
-		if s.child.State.Success() {
+		switch code := s.child.State.ExitCode(); {
+		case code == 0:
 			symptom = "exited early and " + symptom
-		} else {
+		case code == confine.LaunchFailed && !s.output.greeted.Load():
+			symptom = "cannot be started"
+		default:
 			symptom = fmt.Sprintf("crashed (%v)", s.child.State)
 		}
 		select {

@@ -19,6 +19,9 @@ import (
 // ErrChanged says that a program does not have its pinned digest.
 var ErrChanged = errors.New("the program does not match its pinned SHA-256")
 
+// LaunchFailed is the exit status of a launcher that could not become the program. It prints why.
+const LaunchFailed = 126
+
 // A Command says what to start.
 type Command struct {
 	Name           string // for the list of processes

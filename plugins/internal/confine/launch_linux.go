@@ -20,8 +20,8 @@ const programVariable = "MIDENPKG_PLUGIN_LAUNCH"
 // Init runs on the main thread, the only one that has the parent-death signal.
 func init() {
 	if descriptor := os.Getenv(programVariable); descriptor != "" {
-		fmt.Fprintln(os.Stderr, "midenpkg: cannot launch the plugin:", launch(descriptor))
-		os.Exit(126)
+		fmt.Fprintln(os.Stderr, launch(descriptor))
+		os.Exit(LaunchFailed)
 	}
 }
 
@@ -53,7 +53,7 @@ func launch(descriptor string) error {
 	_, _, errno := syscall.RawSyscall6(unix.SYS_EXECVEAT, uintptr(program), uintptr(unsafe.Pointer(&noPath)),
 		uintptr(unsafe.Pointer(&args[0])), uintptr(unsafe.Pointer(&env[0])), unix.AT_EMPTY_PATH, uintptr(ticket))
 	if errno == unix.ENOENT || errno == unix.ENOEXEC || errno == unix.EACCES {
-		return fmt.Errorf("%w: a plugin must be a compiled program for this system, not a script, and use only the system's libraries", errno)
+		return fmt.Errorf("a plugin must be a compiled program for this system, not a script (exec: %w)", errno)
 	}
 	return errno
 }
