@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
@@ -174,12 +173,13 @@ func (b *build) gather(ctx context.Context) (*codec.Contents, error) {
 	if err := resolved.checkLinks(ctx, forest); err != nil {
 		return nil, err
 	}
+	b.warnOfStaleNames(forest)
 
 	stored := *b.manifest
 	stored.Debug, stored.Dependencies = extras.debug, resolved.graph.Manifest.Dependencies
 	return &codec.Contents{
 		Manifest: &stored, Segments: segments, Component: component, Forest: forest,
-		Extras: append(slices.DeleteFunc(extras.files, isVendorSignature), resolved.vendored...),
+		Extras: append(extras.files, resolved.vendored...),
 	}, nil
 }
 

@@ -3,12 +3,10 @@ package builder
 import (
 	"cmp"
 	"context"
-	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/mast"
-	"github.com/midenpkg/midenpkg/signing"
 )
 
 // BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].
@@ -62,12 +60,6 @@ func (d *dependencies) passOnWarnings() {
 		d.build.warnf("%s", warning)
 	}
 	d.graph.Warnings = nil
-}
-
-// isVendorSignature matches a signature in etc/vendor. It answers a dependency's
-// key, which a package does not store, and so is not packed either.
-func isVendorSignature(file codec.File) bool {
-	return strings.HasPrefix(file.Path, codec.VendorFolder) && strings.HasSuffix(file.Path, ".mpkg"+signing.Suffix)
 }
 
 // supplyWIT is the build's witSupplier.

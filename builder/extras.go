@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/layout"
 	"github.com/midenpkg/midenpkg/internal/pathrule"
+	"github.com/midenpkg/midenpkg/signing"
 )
 
 const (
@@ -21,9 +22,8 @@ const (
 
 // extras is what etc/ offers a package.
 type extras struct {
-	files    []codec.File // all go in
-	vendored []codec.File // etc/vendor/**.mpkg, of which only those needed go in
-	debug    bool         // whether files has debug data
+	files []codec.File // less the packages in etc/vendor, which go in only if needed
+	debug bool         // whether files has debug data
 
 	folders int
 }
@@ -51,6 +51,11 @@ func (b *build) switchedOff(path string) bool {
 	return path+"/" == docsPath && !b.manifest.Docs || path+"/" == debugPath && !b.manifest.Debug
 }
 
+// isVendored matches the packages in etc/vendor and their signatures, which package deps looks after.
+func isVendored(path string) bool {
+	return strings.HasPrefix(path, codec.VendorFolder) && strings.HasSuffix(strings.TrimSuffix(path, signing.Suffix), ".mpkg")
+}
+
 // walkExtras follows links. The limit on a path's length bounds its depth.
 func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above []entry) error {
 	entries, err := b.folder.list(dir, b.switchedOff)
@@ -63,10 +68,9 @@ func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above
 			return b.folder.fault(e.path, err)
 		}
 		switch {
-		case max(len(found.files)+len(found.vendored), found.folders) > codec.MaxExtras:
+		case max(len(found.files), found.folders) > codec.MaxExtras:
 			return b.folder.fault(layout.ExtrasFolder, fmt.Errorf("it is %w of %d files or folders", codec.ErrTooLarge, codec.MaxExtras))
-		case !e.IsDir() && strings.HasPrefix(path, codec.VendorFolder) && strings.HasSuffix(path, ".mpkg"):
-			found.vendored = append(found.vendored, codec.File{Path: path, Data: b.folder.data(e)})
+		case !e.IsDir() && isVendored(path):
 		case !e.IsDir():
 			found.files = append(found.files, codec.File{Path: path, Data: b.folder.data(e)})
 		case slices.ContainsFunc(above, func(parent entry) bool { return os.SameFile(parent.FileInfo, e.FileInfo) }):

@@ -30,6 +30,7 @@ The default is the current folder. The same sources always give the same bytes.`
 	cmd.Flags().StringVarP(&options.Output, "output", "o", "", "the `FILE` to write, or a folder for it (default: NAME@VERSION.mpkg here)")
 	cmd.Flags().StringVar(&keyPath, "sign", "", "also sign the package with the secret key in the file `KEY`")
 	addDependencyFlags(cmd)
+	addArchiveFlags(cmd)
 	addJSONFlag(cmd)
 	return cmd
 }
@@ -55,12 +56,7 @@ func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Option
 		warnings = append(warnings, warning)
 	}
 
-	dir, release, err := openSource(cmd, source, &options)
-	if err != nil {
-		return err
-	}
-	defer release()
-	result, err := builder.Build(cmd.Context(), dir, options)
+	result, err := buildSource(cmd, source, options)
 	if bar.clear(); err != nil {
 		return err
 	}
