@@ -39,7 +39,7 @@ func essence(p *masp.Package) map[string]any {
 }
 
 // errorCodesUnder sums up the values of the operations that a node runs. An
-// external node runs a root of its own forest if there is just one kind to run.
+// external node that stands for a root of its own forest runs that root.
 func errorCodesUnder(f *mast.Forest, node uint32, known map[uint32]uint64) (sum uint64) {
 	if sum, ok := known[node]; ok {
 		return sum
@@ -168,6 +168,13 @@ func TestUnusualPackagesSurvive(t *testing.T) {
 			p.Library = slices.DeleteFunc(p.Library, func(e masp.Export) bool { return e.Path != "::library::norm" })
 			p.Format, p.UnnamedTypes, p.Exports = masp.Format3, true, p.Library
 		}},
+		"types and no code": {"vm0.23/library.masp", func(p *masp.Package) {
+			p.Library = slices.DeleteFunc(p.Library, func(e masp.Export) bool { return e.Kind == masp.ProcedureExport })
+			p.Exports = p.Library
+			if err := p.SetForest((&masttest.Graph{Version: mast.Version3}).Bytes()); err != nil {
+				t.Fatal(err)
+			}
+		}},
 		"a MASP 3 note":   {"vm0.20/program.masp", func(p *masp.Package) { p.Kind = masp.Note }},
 		"an empty module": {"vm0.25/library.masp", func(p *masp.Package) { p.Modules = append(p.Modules, masp.Module{Path: "::other"}) }},
 		"an entry of another name": {"vm0.25/program.masp", func(p *masp.Package) {
@@ -200,8 +207,8 @@ func TestSignaturesTooLargeForWITStillBuild(t *testing.T) {
 }
 
 func TestThePackagesOwnWIT(t *testing.T) {
-	const alone = "package demo:own@1.0.0;\n\nworld own {\n    export run: func();\n}\n"
-	const usesBase = "package demo:own@1.0.0;\ninterface api { use sdk:base/core@1.0.0.{felt}; get: func() -> felt; }\n"
+	const alone = "package demo:mine@1.0.0;\n\nworld mine {\n    export run: func();\n}\n"
+	const usesBase = "package demo:mine@1.0.0;\ninterface api { use sdk:base/core@1.0.0.{felt}; get: func() -> felt; }\n"
 	base := t.TempDir()
 	pkgtest.WriteFiles(t, base, sourceTree{"base.wit": "package sdk:base@1.0.0;\ninterface core { type felt = f32; }\n"})
 	for name, c := range map[string]struct{ section, deps, source, warning string }{

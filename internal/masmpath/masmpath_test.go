@@ -22,6 +22,14 @@ func TestSplitUndoesJoin(t *testing.T) {
 	}
 }
 
+func TestParent(t *testing.T) {
+	for path, want := range map[string]string{`::a::b::c`: `::a::b`, `"x::y"::"z::w"`: `"x::y"`, `::a`: ``, `a`: ``} {
+		if got := Parent(path); got != want {
+			t.Errorf("Parent(%s) = %s, want %s", path, got, want)
+		}
+	}
+}
+
 func TestBadPaths(t *testing.T) {
 	for path, want := range map[string]string{
 		``:       "a name is empty",

@@ -43,7 +43,8 @@ func Export(pkg *codec.Package, opts Options) (*Exported, error) {
 	if err != nil {
 		return nil, err
 	}
-	ex.opts = opts
+	ex.opts, ex.vendoredByName = opts, map[string][]*codec.Package{}
+	ex.records, ex.recorded = map[manifest.Digest]*masp.Dependency{}, map[string]int{}
 	steps := []func() error{ex.gatherVendored, ex.chooseForest, ex.exports, ex.sections, ex.dependencies, ex.findLosses}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -70,8 +71,11 @@ type exporter struct {
 	own      *rootIndex // the package's forest, by which etc/masp.toml picks roots
 	from, to *rootIndex // the same, and the forest that is written, with variants that compare
 	debug    *masp.Package
-	vendored []*codec.Package // at any depth
-	recorded map[string]int   // places in Package.Dependencies, by name
+
+	vendored       []*codec.Package // at any depth
+	vendoredByName map[string][]*codec.Package
+	records        map[manifest.Digest]*masp.Dependency // of each package met; nil if it has no code
+	recorded       map[string]int                       // places in Package.Dependencies, by name
 }
 
 func newExporter(pkg *codec.Package) (*exporter, error) {
@@ -83,7 +87,7 @@ func newExporter(pkg *codec.Package) (*exporter, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(forest.Roots()) == 0 {
+	if len(forest.Roots()) == 0 && len(meta.Exports) == 0 {
 		return nil, errNoCode
 	}
 	// Another writer's package need not hold the canonical forest.

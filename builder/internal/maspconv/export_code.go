@@ -106,7 +106,8 @@ func (ex *exporter) exports() error {
 		} else if meta.Entry() < 0 {
 			named = append(named, entry)
 		}
-	case !slices.ContainsFunc(named, func(e maspmeta.Export) bool { return e.Kind == masp.ProcedureExport }) && meta.Digest.IsZero():
+	case !meta.Digest.IsZero() || len(ex.own.byDigest) == 0: // imported as it is, or nothing to name
+	case !slices.ContainsFunc(named, func(e maspmeta.Export) bool { return e.Kind == masp.ProcedureExport }):
 		named = append(named, ex.nameEveryRoot()...)
 	}
 

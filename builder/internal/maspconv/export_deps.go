@@ -10,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg/mast"
 )
 
 // gatherVendored lists the vendored packages, nearest first. Verification has bounded their nesting.
@@ -24,6 +25,8 @@ func (ex *exporter) gatherVendored() error {
 			if !seen[pkg.Digest()] {
 				seen[pkg.Digest()] = true
 				ex.vendored, queue = append(ex.vendored, pkg), append(queue, pkg)
+				name := pkg.Manifest().Name
+				ex.vendoredByName[name] = append(ex.vendoredByName[name], pkg)
 			}
 		}
 	}
@@ -58,19 +61,31 @@ func (ex *exporter) dependencies() error {
 			return err
 		}
 	}
+	linked := map[mast.Digest]bool{}
 	for _, pkg := range ex.vendored {
-		record, hasCode, err := recordOf(pkg)
+		record, err := ex.meet(pkg)
 		switch {
 		case err != nil:
 			return err
-		case hasCode && ex.opts.Link:
-			ex.Package.Dependencies = slices.DeleteFunc(ex.Package.Dependencies, func(d masp.Dependency) bool { return d.Digest == record.Digest })
-		case hasCode:
+		case record != nil && ex.opts.Link:
+			linked[record.Digest] = true
+		case record != nil:
 			ex.lose(LostVendored, "the code of the vendored package %s: a .masp can only name it as a dependency", pkg.Manifest().ID())
 		}
-		ex.loseState(pkg)
 	}
+	ex.Package.Dependencies = slices.DeleteFunc(ex.Package.Dependencies, func(d masp.Dependency) bool { return linked[d.Digest] })
 	return nil
+}
+
+// meet returns the record of another package, and the first time reports what that one loses.
+func (ex *exporter) meet(pkg *codec.Package) (*masp.Dependency, error) {
+	if record, met := ex.records[pkg.Digest()]; met {
+		return record, nil
+	}
+	ex.loseState(pkg)
+	record, err := recordOf(pkg)
+	ex.records[pkg.Digest()] = record
+	return record, err
 }
 
 func (ex *exporter) recordNeeds(pkg *codec.Package) error {
@@ -98,22 +113,21 @@ func (ex *exporter) recordNeeds(pkg *codec.Package) error {
 			}
 			continue
 		}
-		record, hasCode, err := recordOf(found)
+		record, err := ex.meet(found)
 		if err != nil {
 			return err
-		} else if hasCode {
-			ex.record(record)
+		} else if record != nil {
+			ex.record(*record)
 		}
 	}
 	return nil
 }
 
 func (ex *exporter) find(dep manifest.Dependency) (*codec.Package, error) {
-	if i := slices.IndexFunc(ex.vendored, func(pkg *codec.Package) bool { return Meets(pkg, dep) }); i >= 0 {
-		return ex.vendored[i], nil
-	}
-	if ex.opts.Find == nil {
-		return nil, nil
+	for _, pkg := range ex.vendoredByName[dep.Name] {
+		if Meets(pkg, dep) {
+			return pkg, nil
+		}
 	}
 	found, err := ex.opts.Find(dep)
 	if found == nil || err != nil {
@@ -122,16 +136,12 @@ func (ex *exporter) find(dep manifest.Dependency) (*codec.Package, error) {
 	if dep.Digest == nil {
 		ex.warnf("the dependency %s %s is not pinned, and a .masp pins each; it names version %s", dep.Name, dep.Requirement, found.Manifest().Version)
 	}
-	ex.loseState(found)
 	return found, nil
 }
 
 // record adds a dependency. A .masp has one of each name, and the later wins.
 func (ex *exporter) record(record masp.Dependency) {
 	p := ex.Package
-	if ex.recorded == nil {
-		ex.recorded = map[string]int{}
-	}
 	i, known := ex.recorded[record.Name]
 	if !known {
 		ex.recorded[record.Name] = len(p.Dependencies)
@@ -144,11 +154,11 @@ func (ex *exporter) record(record masp.Dependency) {
 	p.Dependencies[i] = record
 }
 
-// recordOf returns how a dependent names the .masp that pkg exports to.
-func recordOf(pkg *codec.Package) (record masp.Dependency, hasCode bool, err error) {
+// recordOf returns how a dependent names the .masp that pkg exports to, or nil if there is none.
+func recordOf(pkg *codec.Package) (*masp.Dependency, error) {
 	ex, err := newExporter(pkg)
 	if errors.Is(err, errNoCode) {
-		return record, false, nil
+		return nil, nil
 	}
 	if err == nil {
 		err = ex.chooseForest()
@@ -157,8 +167,8 @@ func recordOf(pkg *codec.Package) (record masp.Dependency, hasCode bool, err err
 		err = ex.exports()
 	}
 	if err != nil {
-		return record, false, fmt.Errorf("the dependency %s: %w", pkg.Manifest().ID(), err)
+		return nil, fmt.Errorf("the dependency %s: %w", pkg.Manifest().ID(), err)
 	}
 	p := ex.Package
-	return masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, noVersion), Digest: p.Digest()}, true, nil
+	return &masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, noVersion), Digest: p.Digest()}, nil
 }
