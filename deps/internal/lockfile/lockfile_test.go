@@ -5,6 +5,9 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
 
 	"github.com/midenpkg/midenpkg/manifest"
 )
@@ -57,13 +60,18 @@ func TestFormatIsFrozen(t *testing.T) {
 func TestDamagedFiles(t *testing.T) {
 	for _, c := range [][3]string{
 		{"version = 1\n", "version = 2\nnovelty = 1\n", "lock has format version 2, and this midenpkg reads 1; upgrade midenpkg"},
-		{"version = 1\n", "", `lock: the line "version = 1" is missing`},
+		{"version = 1\n", "", `lock:1:1: the line "version = 1" is missing`},
 		{"pinned-only", "<<<<<<< HEAD\npinned-only", "lock:17:1: the file has an unresolved merge conflict"},
 		{"pinned-only", ">>>>>>> theirs\npinned-only", "lock:17:1: the file has an unresolved merge conflict"},
-		{"pinned-only", "pinned", "lock:17:1: unknown field"},
-		{`"a"`, `"../a"`, `lock: package 1 ("../a"): "../a" is not a package name`},
-		{"0x01", "0x00", `lock: package 1 ("a"): its digest is all zeros`},
-		{"0x01", "0x02", "lock: ns/c is locked twice"},
+		{"pinned-only", "pinned", "lock:17:1: unknown key"},
+		{"pinned-only = true", "pinned-only = 1", "lock:17:1: pinned-only: want true or false"},
+		{"pinned-only", "from-path", `lock:18:1: "from-path" is there twice`},
+		{"{ name = \"b\",", "7, {", "lock:8:1: dependencies: want tables in braces"},
+		{"[[package]]", "[package]", "lock:4:2: want [[package]]"},
+		{"name = \"a\"", "name = \"a", "lock:5:"},
+		{`"a"`, `"../a"`, `lock:4:3: "../a" is not a package name`},
+		{"0x01", "0x00", "lock:4:3: a has no digest"},
+		{"0x01", "0x02", "lock:13:3: ns/c is locked twice"},
 		{"version = 1\n", "version = 1\nx = " + strings.Repeat("[", 1<<20), "lock:3:"},
 	} {
 		if _, err := Parse("lock", []byte(strings.Replace(frozen, c[0], c[1], 1))); err == nil || !strings.HasPrefix(err.Error(), c[2]) {
@@ -72,16 +80,30 @@ func TestDamagedFiles(t *testing.T) {
 	}
 }
 
+// Every cut and every lost byte is read or refused; none crashes or reads back otherwise.
+func TestTruncatedFiles(t *testing.T) {
+	for i := range len(frozen) {
+		checkReadsBack(t, []byte(frozen[:i]))
+		checkReadsBack(t, []byte(frozen[:i]+frozen[i+1:]))
+	}
+}
+
+func checkReadsBack(t *testing.T, data []byte) {
+	entries, err := Parse("lock", data)
+	if err != nil {
+		_ = err.Error()
+		return
+	}
+	if toml.Unmarshal(data, new(any)) != nil && utf8.Valid(data) && !bytes.ContainsAny(data, "\r\x00\ufeff") {
+		t.Fatalf("accepted, though it is not TOML:\n%s", data)
+	}
+	if again, err := Parse("lock", Encode(entries)); err != nil || !bytes.Equal(Encode(again), Encode(entries)) {
+		t.Fatalf("the written form does not read back: %v", err)
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(frozen))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		entries, err := Parse("lock", data)
-		if err != nil {
-			_ = err.Error()
-			return
-		}
-		if again, err := Parse("lock", Encode(entries)); err != nil || !bytes.Equal(Encode(again), Encode(entries)) {
-			t.Fatalf("the written form does not read back: %v", err)
-		}
-	})
+	f.Add([]byte("version = 1\n[[package]]\nembeds = ['x']\ndependencies = [{ name = 'a' }]\n"))
+	f.Fuzz(checkReadsBack)
 }
