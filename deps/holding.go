@@ -13,13 +13,14 @@ import (
 
 // A holding is a package at hand: built from a path, lying in etc/vendor, or inside one of those.
 type holding struct {
-	pkg       *codec.Package
-	described *solver.Package // without the dependencies that inner meets
-	inner     []*holding      // its vendored packages, in order of preference
-	source    Source
-	location  string
-	written   []manifest.Dependency // its dependencies; those of a path have their keys
-	verified  bool
+	pkg         *codec.Package
+	described   *solver.Package // without the dependencies that inner meets
+	inner       []*holding      // its vendored packages, in order of preference
+	innerByName map[string][]int
+	source      Source
+	location    string
+	written     []manifest.Dependency // its dependencies; those of a path have their keys
+	verified    bool
 }
 
 func hold(pkg *codec.Package, source Source, location string, depth int) (*holding, error) {
@@ -32,7 +33,7 @@ func hold(pkg *codec.Package, source Source, location string, depth int) (*holdi
 		}
 	}
 	for _, d := range m.Dependencies {
-		if firstMeeting(h.inner, d) < 0 {
+		if h.findInner(d) < 0 {
 			h.described.Dependencies = append(h.described.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest})
 		}
 	}
@@ -55,11 +56,21 @@ func (h *holding) holdInner(depth int) error {
 		h.inner = append(h.inner, inner)
 	}
 	sortEmbedded(h.inner, h.written, func(inner *holding) *solver.Package { return inner.described })
+	h.innerByName = map[string][]int{}
+	for i, inner := range h.inner {
+		h.innerByName[inner.described.Name] = append(h.innerByName[inner.described.Name], i)
+	}
 	return nil
 }
 
-func firstMeeting(holdings []*holding, d manifest.Dependency) int {
-	return slices.IndexFunc(holdings, func(h *holding) bool { return meets(h.described, d) })
+// findInner returns the index of the vendored package that meets d, or -1.
+func (h *holding) findInner(d manifest.Dependency) int {
+	for _, i := range h.innerByName[d.Name] {
+		if meets(h.inner[i].described, d) {
+			return i
+		}
+	}
+	return -1
 }
 
 // sortEmbedded orders the packages of a vendor folder as unpinned dependencies
@@ -113,7 +124,7 @@ func (h *holding) attach(n *Node, outer func(manifest.Dependency) *Node) (nested
 		n.nested = append(n.nested, newNode(inner.described, FromNested))
 	}
 	inside := func(d manifest.Dependency) *Node {
-		if i := firstMeeting(h.inner, d); i >= 0 {
+		if i := h.findInner(d); i >= 0 {
 			return n.nested[i]
 		}
 		return nil

@@ -124,10 +124,7 @@ func (g *Graph) planVendor(ctx context.Context, opts VendorOptions) (files []Ven
 	for _, h := range slices.Backward(g.folder.vendored) {
 		byPath[h.location], byDigest[h.described.Digest] = h, h
 	}
-	needed := map[manifest.Digest]bool{}
-	for _, n := range g.Packages {
-		needed[n.Digest] = true
-	}
+	unneeded := g.unneededFiles()
 	for _, n := range embedded {
 		file := VendorFile{filepath.Join(g.folder.dir, "etc", codec.VendorPath(n.Package.Manifest())), VendorAdded, wholePackage(n.Package)}
 		if present := byDigest[n.Digest]; present != nil {
@@ -136,18 +133,20 @@ func (g *Graph) planVendor(ctx context.Context, opts VendorOptions) (files []Ven
 			}
 			file = VendorFile{Path: present.location, Action: VendorUnchanged}
 		} else if old := byPath[file.Path]; old != nil {
-			if err := g.checkReplace(ctx, old, n, needed[old.described.Digest], opts); err != nil {
+			if err := g.checkReplace(ctx, old, n, !slices.Contains(unneeded, old), opts); err != nil {
 				return nil, err
 			}
 			file.Action = VendorReplaced
 			delete(byPath, file.Path)
+		} else if _, err := os.Lstat(file.Path); err == nil { // a folder, or a file behind a linked one
+			return nil, diag.WithHint(fmt.Errorf("%s is in the way of %s", file.Path, n.ID()), "move it away")
 		}
 		files = append(files, file)
 		if n.signature != nil {
 			files = append(files, planSignature(file.Path+signing.Suffix, n.signature.Bytes()))
 		}
 	}
-	for _, h := range g.unneededFiles() {
+	for _, h := range unneeded {
 		if byPath[h.location] != nil {
 			files = append(files, g.planRemoval(ctx, h, opts)...)
 		}
@@ -167,12 +166,13 @@ func planSignature(path string, signature []byte) VendorFile {
 
 // checkReplace says whether the file of old may make way for n.
 func (g *Graph) checkReplace(ctx context.Context, old *holding, n *Node, oldIsNeeded bool, opts VendorOptions) error {
+	if oldIsNeeded {
+		return diag.WithHint(fmt.Errorf("%s holds %s, which is needed, in the place of %s", old.location, old.described.ID(), n.ID()), "rename the file")
+	}
 	doubt := g.session.doubtPublished(ctx, old)
 	switch {
 	case doubt == "":
 		return nil
-	case oldIsNeeded:
-		return diag.WithHint(fmt.Errorf("%s holds %s, which is needed, in the place of %s", old.location, old.described.ID(), n.ID()), "rename the file")
 	case opts.Force, n.Source == FromPath && n.ID() == old.described.ID():
 		g.Warnings = append(g.Warnings, fmt.Sprintf("%s had the digest %s and is replaced, though %s", old.location, old.described.Digest, doubt))
 		return nil

@@ -146,6 +146,18 @@ func TestVendorReplacesNoOnlyCopyUnasked(t *testing.T) {
 	w.contains(must(w.vendor("app", deps.VendorOptions{Force: true})), "replaced a@1.0.0.mpkg", "is replaced, though the registry does not have it")
 }
 
+func TestVendorOverwritesNothingThatIsNeededOrUnknown(t *testing.T) {
+	w := newWorld(t)
+	w.publish("c@1.0.0; a@1.0.0 c:1")
+	w.folder("app", vendoredA)
+	force := func() error { _, err := w.vendor("app", deps.VendorOptions{Force: true}); return err }
+	w.write("app/etc/vendor/a@1.0.0.mpkg", string(w.packages["c@1.0.0"]))
+	w.refuses("app", force, "holds c@1.0.0, which is needed, in the place of a@1.0.0")
+	w.check(os.Remove(w.path("app/etc/vendor/a@1.0.0.mpkg")))
+	w.write("app/etc/vendor/c@1.0.0.mpkg/notes.txt", "mine")
+	w.refuses("app", force, "is in the way of c@1.0.0")
+}
+
 func TestVendorChangesNothingIfOnePackageCannotBeHad(t *testing.T) {
 	w := newWorld(t)
 	w.publish("a@1.0.0")
