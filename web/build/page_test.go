@@ -111,6 +111,7 @@ func sample(t *testing.T, segment string) []byte {
 	contents.Manifest.Start, _ = program.Entry()
 	contents.Segments = []rodata.Segment{{Base: 0x400, Data: pkgtest.Data(segment)}}
 	contents.Extras = []codec.File{
+		{Path: "data", Data: pkgtest.Data(segment)},
 		{Path: "docs/index.html", Data: pkgtest.Data(hostileHTML)},
 		pkgtest.Vendor(t, pkgtest.Library(t, "demo/library", "1.0.3")),
 	}
@@ -213,6 +214,7 @@ func (p page) showsAndSavesAPackage() {
 	for path, want := range map[string]string{
 		"rodata/0x400.bin":    segment,
 		"etc/docs/index.html": hostileHTML,
+		"etc/data":            segment,
 		"manifest.toml":       string(pkg.Manifest().Encode()),
 		"wit.bin":             pkgtest.Component,
 	} {

@@ -8,6 +8,9 @@
  */
 let engine;
 
+/** @type {Blob} */
+let file;
+
 /**
  * Starts the Go program and opens the file, which is read in pieces as needed.
  * @param {WebAssembly.Module} module
@@ -15,6 +18,7 @@ let engine;
  * @returns {Promise<unknown>}
  */
 async function start(module, blob) {
+  file = blob;
   const scope = /** @type {any} */ (globalThis);
   const go = new scope.Go();
   go.run(await WebAssembly.instantiate(module, go.importObject));
@@ -37,8 +41,10 @@ async function start(module, blob) {
 function read(path) {
   /** @type {Blob[]} */
   const chunks = [];
-  const result = engine?.read(path, (/** @type {BlobPart} */ chunk) => chunks.push(new Blob([chunk])));
-  return result instanceof Error ? result : new Blob(chunks);
+  const result = engine?.read(path,
+    (/** @type {BlobPart} */ chunk) => chunks.push(new Blob([chunk])),
+    (/** @type {number} */ offset, /** @type {number} */ size) => chunks.push(file.slice(offset, offset + size)));
+  return result === null ? new Blob(chunks) : result;
 }
 
 /**

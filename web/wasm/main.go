@@ -22,7 +22,7 @@ func main() {
 		"describe": export(func([]js.Value) (any, error) { return e.Describe() }),
 		"wit":      export(func([]js.Value) (any, error) { return e.WIT() }),
 		"files":    export(func([]js.Value) (any, error) { return e.Files() }),
-		"read":     export(func(args []js.Value) (any, error) { return nil, e.Read(args[0].String(), sink{args[1]}) }),
+		"read":     export(func(args []js.Value) (any, error) { return nil, e.Read(args[0].String(), sink{args[1], args[2]}) }),
 		"verify": export(func(args []js.Value) (any, error) {
 			return e.Verify(args[0].String(), func(done, total int64) { args[1].Invoke(done, total) })
 		}),
@@ -55,8 +55,10 @@ func (b blob) ReadAt(p []byte, offset int64) (int, error) {
 	return len(p), nil
 }
 
-// A sink hands each write to a function, as a Uint8Array.
-type sink struct{ write js.Value }
+// A sink hands bytes to one function, as a Uint8Array, and ranges to another.
+type sink struct{ write, writeRange js.Value }
+
+func (s sink) WriteRange(offset, size int64) { s.writeRange.Invoke(offset, size) }
 
 func (s sink) Write(p []byte) (int, error) {
 	chunk := js.Global().Get("Uint8Array").New(len(p))

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"io"
+	"runtime"
 	"slices"
 	"sync"
 )
@@ -28,6 +29,8 @@ type block struct {
 }
 
 func (c *blockCache) ReadAt(p []byte, offset int64) (n int, err error) {
+	// WebAssembly has no preemption. Taking turns lets the two HMACs share each block, and progress show.
+	runtime.Gosched()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for n < len(p) {

@@ -19,15 +19,19 @@ import (
 const progressInterval = 50 * time.Millisecond
 
 // An Engine holds an opened file.
-type Engine struct{ file describe.File }
+type Engine struct {
+	source *blockCache
+	file   describe.File
+}
 
 // Open reads source in large blocks, and never holds all of a .mpkg.
 func Open(source io.ReaderAt, size int64) (*Engine, error) {
-	file, err := describe.Open(&blockCache{source: source, size: size}, size)
+	cache := &blockCache{source: source, size: size}
+	file, err := describe.Open(cache, size)
 	if err != nil {
 		return nil, err
 	}
-	return &Engine{file}, nil
+	return &Engine{cache, file}, nil
 }
 
 // Describe returns a [describe.Description] as JSON.
@@ -74,8 +78,14 @@ func (e *Engine) Files() (string, error) {
 	return marshal(entries)
 }
 
-// Read writes one of [Engine.Files] to w, in large chunks.
-func (e *Engine) Read(path string, w io.Writer) error {
+// A Sink receives a file, as bytes or as a range of the package that needs no copying.
+type Sink interface {
+	io.Writer
+	WriteRange(offset, size int64)
+}
+
+// Read gives one of [Engine.Files] to w, in large chunks.
+func (e *Engine) Read(path string, w Sink) error {
 	pkg, ok := e.file.(describe.Package)
 	if !ok {
 		return &layout.MissingError{Path: path}
@@ -83,6 +93,12 @@ func (e *Engine) Read(path string, w io.Writer) error {
 	file, err := layout.Find(pkg.Package, path)
 	if err != nil {
 		return err
+	}
+	if file.Stored != nil {
+		if source, offset, size := file.Stored.Outer(); source == io.ReaderAt(e.source) {
+			w.WriteRange(offset, size)
+			return nil
+		}
 	}
 	content, err := file.Open()
 	if err != nil {
