@@ -22,7 +22,7 @@ roots, external nodes, rodata segments, dependencies and extras. FILE is a .mpkg
 .masp or a bare forest (.mast, .masl, .masb), told by content. For a .masp, the digest
 is the one by which the Miden tools know it, and the exports have their signatures.
 
-inspect reads no rodata and no extras, so it is as quick on a large package as on a
+inspect reads no bulk data, so it is as quick on a large package as on a
 small one. For the same reason it does not verify: it shows what the file claims.
 If a part cannot be read, the rest is shown and the exit status is 1.
 

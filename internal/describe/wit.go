@@ -3,7 +3,6 @@ package describe
 import (
 	"strings"
 
-	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
@@ -29,7 +28,8 @@ type Item struct {
 
 // Definition returns the Signature, less a beginning that only repeats the Path.
 func (it Item) Definition() string {
-	for _, repeated := range []string{string(it.Kind) + " " + it.Path, "import " + it.Name, "export " + it.Name, it.ShortName()} {
+	withoutResource := it.Name[strings.LastIndexAny(it.Name, "].")+1:]
+	for _, repeated := range []string{string(it.Kind) + " " + it.Path, "import " + it.Name, "export " + it.Name, withoutResource} {
 		if rest, ok := strings.CutPrefix(it.Signature, repeated); ok && (rest == "" || strings.HasPrefix(rest, ": ")) {
 			return strings.TrimPrefix(rest, ": ")
 		}
@@ -37,21 +37,11 @@ func (it Item) Definition() string {
 	return it.Signature
 }
 
-// ShortName returns the name of a function without its resource.
-func (it Item) ShortName() string { return it.Name[strings.LastIndexAny(it.Name, "].")+1:] }
-
 // decodeWIT returns nil for a package that defines nothing, and so has no name.
 func (p Package) decodeWIT() (*wit.Package, error) {
-	component, err := p.Component()
-	if err != nil {
+	pkg, err := p.WIT()
+	if err != nil || pkg.Name() == (wit.PackageName{}) {
 		return nil, err
-	}
-	pkg, err := wit.Decode(component)
-	if err != nil {
-		return nil, &codec.FormatError{Offset: p.Sections().Component.Offset, Field: "wit", Err: err}
-	}
-	if pkg.Name() == (wit.PackageName{}) {
-		pkg = nil
 	}
 	return pkg, nil
 }

@@ -73,7 +73,7 @@ function summaryCard(d, fileName) {
     ["description", d.description],
     ["digest", code(d.digest)],
     [startWord(d), code(d.start)],
-    ["needs", d.miden_version && `Miden VM ${d.miden_version} or later`],
+    ["minimum VM", d.miden_version],
     ["code", hasCode ? `MAST ${d.mast.version}, for Miden VM ${d.mast.vm_releases}` : d.problems.length === 0 && "none"],
     ["holds", hasCode && `${count(d.roots.length, "root")}, ${count(d.mast.nodes, "node")}, ${count(d.mast.advice_entries, "advice key")}`],
     ["interface", code(d.wit.package)],
