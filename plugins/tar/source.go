@@ -24,6 +24,10 @@ type source struct {
 	stream   io.Reader
 	position int64
 
+	buffer   [4 * blockBytes]byte
+	window   []byte // the part of buffer that holds the file from windowAt
+	windowAt int64
+
 	inHeaders bool
 	extended  bool             // the last header announces another
 	features  plugins.Features // met since the last entry
@@ -52,7 +56,7 @@ func (s *source) next(members *tar.Reader) (*tar.Header, error) {
 // Read fills p unless the input ends, so that a header is seen whole.
 func (s *source) Read(p []byte) (n int, err error) {
 	if s.file != nil {
-		n, err = s.file.ReadAt(p, s.position)
+		n, err = s.readFile(p)
 	}
 	for s.file == nil && n < len(p) && err == nil {
 		var more int
@@ -67,6 +71,20 @@ func (s *source) Read(p []byte) (n int, err error) {
 		err = nil
 	}
 	return n, err
+}
+
+// readFile serves an entry's last byte, its padding and the next header from one system call.
+func (s *source) readFile(p []byte) (int, error) {
+	if len(p) > blockBytes {
+		return s.file.ReadAt(p, s.position)
+	}
+	if s.position+int64(len(p)) > s.windowAt+int64(len(s.window)) {
+		n, err := s.file.ReadAt(s.buffer[:], s.position)
+		if s.window, s.windowAt = s.buffer[:n], s.position; n < len(p) {
+			return copy(p, s.window), err
+		}
+	}
+	return copy(p, s.window[s.position-s.windowAt:]), nil
 }
 
 func (s *source) observe(block []byte) {

@@ -28,14 +28,51 @@ type contentReader struct {
 
 	member  *member
 	content io.Reader
-	dataEnd int64 // within stored
+	dataEnd int64
 	left    int64
 	crc     uint32
 }
 
-func (r *contentReader) open(archive io.ReaderAt, m *member) error {
-	r.stored = *io.NewSectionReader(archive, m.offset, m.limit-m.offset)
-	r.in.Reset(&r.stored)
+// copyAll passes on the content of members, end to end.
+func copyAll(w io.ReaderFrom, archive io.ReaderAt, members []member) error {
+	r := contentReaders.Get().(*contentReader)
+	defer contentReaders.Put(r)
+	for i := range members {
+		m := &members[i]
+		if gap := m.offset - r.position(); i > 0 && m.offset == members[i-1].limit && gap <= int64(r.in.Buffered()) {
+			_, _ = r.in.Discard(int(gap)) // buffered, so it cannot fail
+		} else {
+			r.stored = *io.NewSectionReader(archive, m.offset, adjoiningEnd(members[i:])-m.offset)
+			r.in.Reset(&r.stored)
+		}
+		if err := r.open(m); err != nil {
+			return err
+		}
+		if _, err := w.ReadFrom(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// adjoiningEnd returns where the leading members that lie one after another
+// end. They are read together, since most are far smaller than a buffer.
+func adjoiningEnd(members []member) int64 {
+	end := members[0].offset
+	for i := 0; i < len(members) && members[i].offset == end; i++ {
+		end = members[i].limit
+	}
+	return end
+}
+
+// position returns the place in the archive of the next unread byte.
+func (r *contentReader) position() int64 {
+	_, start, _ := r.stored.Outer()
+	read, _ := r.stored.Seek(0, io.SeekCurrent)
+	return start + read - int64(r.in.Buffered())
+}
+
+func (r *contentReader) open(m *member) error {
 	header, err := r.in.Peek(localBytes + len(m.storedName))
 	if err != nil {
 		return err
@@ -47,7 +84,7 @@ func (r *contentReader) open(archive io.ReaderAt, m *member) error {
 		return m.faultf(plugins.Malformed, "its local header disagrees with the central directory")
 	}
 	dataAt := len(header) + int(le.Uint16(header[28:]))
-	if r.dataEnd = int64(dataAt) + m.packed; r.dataEnd > r.stored.Size() {
+	if r.dataEnd = m.offset + int64(dataAt) + m.packed; r.dataEnd > m.limit {
 		return m.faultf(plugins.Overlap, "its data overlaps what follows, as in a zip bomb")
 	}
 	if _, err := r.in.Discard(dataAt); err != nil {
@@ -95,7 +132,7 @@ func (r *contentReader) finish() error {
 		} else if !errors.Is(err, io.EOF) {
 			return r.fault(err)
 		}
-		if position, _ := r.stored.Seek(0, io.SeekCurrent); position-int64(r.in.Buffered()) > r.dataEnd {
+		if r.position() > r.dataEnd {
 			return r.fault(io.ErrUnexpectedEOF)
 		}
 	}

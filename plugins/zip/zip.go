@@ -93,19 +93,7 @@ func startBatch(records *records, layout *layout, archive io.ReaderAt) (*batch, 
 		b.members = append(b.members, m)
 		room -= min(m.size, batchBytes) + int64(len(m.storedName))
 	}
-	b.content = ahead.Start(func(w *ahead.Writer) error {
-		reader := contentReaders.Get().(*contentReader)
-		defer contentReaders.Put(reader)
-		for i := range b.members {
-			if err := reader.open(archive, &b.members[i]); err != nil {
-				return err
-			}
-			if _, err := w.ReadFrom(reader); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	b.content = ahead.Start(func(w *ahead.Writer) error { return copyAll(w, archive, b.members) })
 	return b, nil
 }
 

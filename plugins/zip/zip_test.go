@@ -170,6 +170,17 @@ func TestOverlapIsRefusedBeforeAnyEntry(t *testing.T) {
 	}
 }
 
+func TestDirectoryInAnotherOrderThanTheData(t *testing.T) {
+	archive := written(t, deflated("a", "1"), deflated("b", "22"), deflated("c", "333"), deflated("d", "4444"))
+	const record = 47
+	at := bytes.Index(archive, []byte("PK\x01\x02"))
+	archive = slices.Concat(archive[:at], archive[at+2*record:at+4*record], archive[at:at+2*record], archive[at+4*record:])
+	r := read(t, archive)
+	if !maps.Equal(r.Files(t), map[string]string{"a": "1", "b": "22", "c": "333", "d": "4444"}) || r.Items[0].Name != "c" {
+		t.Errorf("got %v", r.Items)
+	}
+}
+
 func TestMoreEntriesThanSixteenBitsCount(t *testing.T) {
 	files := make([]file, 1<<16+3)
 	for i := range files {
