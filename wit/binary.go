@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
@@ -50,7 +51,14 @@ func fromBinary(data []byte, pkg *model.Package) (*Package, error) {
 	if fault, ok := errors.AsType[*diag.Diagnostic](cmp.Or(err, encoded.Invalid)); ok {
 		return nil, &FormatError{Field: "package", Message: fault.Message, Hint: fault.Hint}
 	}
-	canonical := keepTracesOfText(data, encoded, pkg)
+	canonical, kept := withTracesOfText(data, encoded, pkg)
+	if !kept {
+		// Laid out afresh, every interface is whole wherever it stands, which may pass a limit.
+		canonical = encoded.Bytes
+		if _, err := decodeModel(canonical); err != nil {
+			return nil, fmt.Errorf("once the package is laid out as wasm-tools does it: %w", err)
+		}
+	}
 	return &Package{pkg, func() ([]byte, error) { return canonical, nil }}, nil
 }
 
@@ -75,29 +83,28 @@ func fromText(fileName string, pkg *model.Package) (*Package, error) {
 	})}, nil
 }
 
-// keepTracesOfText chooses the bytes of a decoded package. wasm-tools leaves two
-// traces of the WIT text that the model does not keep: docs are in the order of
-// the text, and a world made with includes may define a type twice. If original
-// differs from its encoding in no more than that, it is what the text encodes
-// to, and it stays. Any other layout gives way to the encoder's.
-func keepTracesOfText(original []byte, encoded encode.Result, pkg *model.Package) []byte {
+// withTracesOfText returns original, less needless sections, if WIT text encodes
+// to it. wasm-tools leaves two traces of the text that the model does not keep:
+// docs are in the order of the text, and a world made with includes may define
+// a type twice. So original may differ from encoded in that, and in no more.
+func withTracesOfText(original []byte, encoded encode.Result, pkg *model.Package) ([]byte, bool) {
 	theirs, ours := sections(original), sections(encoded.Bytes)
 	if len(theirs) != len(ours) {
-		return encoded.Bytes
+		return nil, false
 	}
 	for i, section := range theirs {
 		world := i/2 - len(pkg.Interfaces)
 		switch {
 		case bytes.Equal(section, ours[i]):
 		case section[0] != ours[i][0]:
-			return encoded.Bytes
+			return nil, false
 		case section[0] == encode.CustomSection && len(section) == len(ours[i]):
 		case section[0] == encode.TypeSection && world >= 0 && encoded.MayRepeat[pkg.Worlds[world]]:
 		default:
-			return encoded.Bytes
+			return nil, false
 		}
 	}
-	return slices.Concat([]byte(encode.Preamble), slices.Concat(theirs...))
+	return slices.Concat([]byte(encode.Preamble), slices.Concat(theirs...)), true
 }
 
 // sections splits a valid component, and drops the custom sections but the docs.

@@ -113,7 +113,7 @@ func replace(t **Type, f func(*Type) *Type) {
 	}
 }
 
-// Catch, when deferred, turns a panic with a diagnostic into an error. The
+// Catch turns a panic with a diagnostic into an error, when deferred. The
 // parser, the resolver and the encoder stop at the first fault that way.
 func Catch(err *error) {
 	switch fault := recover().(type) {
