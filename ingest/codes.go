@@ -52,7 +52,10 @@ const (
 	zipDuplicate = 7
 )
 
-const damagedHint = "download or make the archive again"
+const (
+	damagedHint  = "download or make the archive again"
+	fullDiskHint = "free some space, or extract to another disk"
+)
 
 // classOf returns the kind of a code, the form it expects and its usual hint.
 func classOf(code uint32) (kind, form, hint string) {
@@ -84,7 +87,7 @@ func classOf(code uint32) (kind, form, hint string) {
 	case codeUnsupportedVersion:
 		return KindUnsupportedVersion, "a manifest of version 1, or of none", "export the model with a version 1 manifest"
 	case codeSizeLimitExceeded:
-		return KindSizeLimitExceeded, "a model archive within the limits", "free some space, or extract to another disk"
+		return KindSizeLimitExceeded, "a model archive within the limits", fullDiskHint
 	}
 	switch {
 	case code < codePathPolicy:
@@ -92,7 +95,7 @@ func classOf(code uint32) (kind, form, hint string) {
 	case code < codePathTraversal:
 		return KindPathPolicy, `a relative UTF-8 path of short, non-empty segments, without ".." or backslashes`, "rename the entry and make the archive again"
 	}
-	return KindFSError, "a readable archive and a writable target", "check the path, its permissions and the free space"
+	return KindFSError, "a readable archive and a writable target", "check the path and its permissions"
 }
 
 func newIssue(code uint32, path, format string, args ...any) *Issue {

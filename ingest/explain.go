@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -125,8 +126,15 @@ func systemIssue(err error) *Issue {
 		return issue(codeNotFound).hint("check the path")
 	case errors.Is(err, fs.ErrPermission):
 		return issue(codePermission)
+	case isDiskFull(err):
+		return issue(codeIO).hint(fullDiskHint)
 	}
 	return issue(codeIO)
+}
+
+func isDiskFull(err error) bool {
+	const windowsDiskFull = syscall.Errno(112)
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || runtime.GOOS == "windows" && errors.Is(err, windowsDiskFull)
 }
 
 // rekey gives an issue that is not peculiar to model archives one of their five keys.
@@ -134,7 +142,7 @@ func rekey(issue *Issue) {
 	switch code := issue.Code; {
 	case code >= codePathTraversal && code <= codeSizeLimitExceeded:
 		return
-	case code == codeTooLarge, errors.Is(issue, syscall.ENOSPC), errors.Is(issue, syscall.EDQUOT):
+	case code == codeTooLarge, isDiskFull(issue):
 		issue.Code = codeSizeLimitExceeded
 	default:
 		issue.Code = codeInvalidArchive

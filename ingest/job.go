@@ -174,19 +174,28 @@ func (j *job) read(out sink) error {
 		return err
 	}
 	defer reader.Close()
-	for err == nil {
-		var entry *plugins.Entry
-		if entry, err = reader.Next(); err == io.EOF {
-			j.result.Warnings = append(j.result.Warnings, reader.Warnings()...)
-			return r.finish()
-		} else if err == nil {
+	if err := addAll(r, reader); errors.Is(err, host.ErrInflateLimit) || errors.Is(err, host.ErrEntryLimit) {
+		return r.overBounds(err)
+	} else if err != nil {
+		return err
+	}
+	j.result.Warnings = append(j.result.Warnings, reader.Warnings()...)
+	return r.finish()
+}
+
+func addAll(r rules, reader *host.Reader) error {
+	for {
+		entry, err := reader.Next()
+		if err == io.EOF { //nolint:errorlint // only the bare value marks a sound archive
+			return nil
+		}
+		if err == nil {
 			err = r.add(entry, reader)
 		}
+		if err != nil {
+			return err
+		}
 	}
-	if errors.Is(err, host.ErrInflateLimit) || errors.Is(err, host.ErrEntryLimit) {
-		return r.overBounds(err)
-	}
-	return err
 }
 
 func (j *job) skip(path, reason string) {

@@ -78,8 +78,7 @@ func (r *modelRules) add(entry *plugins.Entry, content io.Reader) error {
 	}
 	r.origins[destination] = entry.Name
 	if entry.Size > r.room {
-		return r.overLimit(codeSizeLimitExceeded, entry.Name, model.MinOutputFreeBytes, "too little of the disk would be left").
-			hint("free some space, or extract to another disk")
+		return r.overLimit(codeSizeLimitExceeded, entry.Name, model.MinOutputFreeBytes, "too little of the disk would be left").hint(fullDiskHint)
 	}
 	r.room -= entry.Size
 	if !model.IsJSON(destination) {

@@ -227,10 +227,10 @@ func (r *profileRules) pathIssue(name string, violation pathpolicy.Violation) *I
 	switch violation {
 	case pathpolicy.NotUTF8, pathpolicy.Backslash:
 		if r.result.Format == formatZip {
-			issue.hint("old Windows tools write such names; read them with --profile %s", profile.CompatID)
+			return issue.hint("old Windows tools write such names; read them with --profile %s", profile.CompatID)
 		}
 	case pathpolicy.Absolute, pathpolicy.Parent:
-		issue.hint("make the archive again from inside its top folder, with relative names")
+		return issue.hint("make the archive again from inside its top folder, with relative names")
 	}
 	return issue
 }

@@ -100,6 +100,7 @@ func (c *linkCopier) resolve(at, relative string, hops *int) (string, bool) {
 		default:
 			at = strings.TrimPrefix(at+"/"+name, "/")
 		}
+		c.names += int64(len(at)) // so that the cap on names bounds this work too
 		if next := c.stored[at]; next.kind == keptLink {
 			if *hops--; *hops < 0 {
 				return "", false
