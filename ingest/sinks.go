@@ -87,6 +87,7 @@ type spoolSink struct {
 	discardSink
 	size   int64
 	memory []byte
+	buffer [32 << 10]byte // io.Copy would make one for each entry
 
 	dir     *atomicfs.Dir
 	file    *os.File
@@ -95,7 +96,7 @@ type spoolSink struct {
 
 func (s *spoolSink) write(_ string, e *Entry, content io.Reader) error {
 	e.offset = s.size
-	_, err := io.Copy(s, content)
+	_, err := io.CopyBuffer(s, content, s.buffer[:])
 	return err
 }
 

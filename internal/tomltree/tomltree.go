@@ -96,6 +96,9 @@ func (d *Document) At(at Span, format string, args ...any) *diag.Diagnostic {
 // whatever was well formed.
 func Parse(fileName, text string) (*Document, diag.List) {
 	doc := &Document{Source: &diag.Source{Name: fileName, Text: text}, Root: &Node{Kind: Table}}
+	if fault := CheckParts(doc.Source); fault != nil {
+		return doc, diag.List{fault}
+	}
 	r := reader{Document: doc, data: []byte(text), table: doc.Root}
 	for r.base < len(text) && len(r.faults) < MaxFaults {
 		r.readUntilFault()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/tomltree"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -29,6 +30,9 @@ func Parse(fileName string, data []byte) ([]Entry, error) {
 		return nil, fault
 	}
 	r := reader{source: diag.Source{Name: fileName, Text: text}}
+	if fault := tomltree.CheckParts(&r.source); fault != nil {
+		return nil, fault.WithHint(mendHint)
+	}
 	r.read()
 	if r.err == nil {
 		r.check()
