@@ -19,9 +19,20 @@ func (g *Graph) markEmbedded() error {
 				n.ID(), other.Digest, other.Source, n.Digest, n.Source)
 			return diag.WithHint(marked{err, ErrConflict}, "give the changed one a new version, or make the pins agree")
 		}
+		if n.levels() > codec.MaxVendorDepth {
+			return fmt.Errorf("with %s vendored, packages would nest deeper than the limit of %d", n.ID(), codec.MaxVendorDepth)
+		}
 		n.Embedded, ids[n.ID()] = true, n
 	}
 	return nil
+}
+
+// levels counts n and the longest chain of packages inside it.
+func (n *Node) levels() (levels int) {
+	for _, nested := range n.nested {
+		levels = max(levels, nested.levels())
+	}
+	return levels + 1
 }
 
 func (g *Graph) fetchEmbedded(ctx context.Context) ([]*Node, error) {
