@@ -176,6 +176,7 @@ func acceptLosses(losses []maspconv.Loss, drop []LossKind) ([]Loss, error) {
 }
 
 func checkExportTarget(target string, force bool) error {
+	atomicfs.Sweep(filepath.Dir(target))
 	info, err := os.Lstat(target)
 	switch {
 	case err != nil:

@@ -85,6 +85,7 @@ func Import(ctx context.Context, file string, opts ImportOptions) (*ImportResult
 	}
 	m := imported.Manifest
 	target := filepath.Clean(cmp.Or(opts.Dir, path.Base(m.Name)))
+	atomicfs.Sweep(filepath.Dir(target))
 	replace, err := checkImportTarget(target, file, opts.Force)
 	if err != nil {
 		return nil, err

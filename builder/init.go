@@ -72,6 +72,7 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 		return nil, err
 	}
 	defer prune()
+	atomicfs.Sweep(dir)
 	f, err := openFolder(dir, dir)
 	if err != nil {
 		return nil, err
@@ -82,6 +83,11 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 	}
 
 	result := &InitResult{Dir: dir, Name: name, Version: firstVersion}
+	var files []atomicfs.NewFile
+	add := func(name, text string) {
+		result.Files = append(result.Files, name)
+		files = append(files, atomicfs.NewFile{Path: filepath.Join(dir, name), Data: []byte(text), Perm: 0o666})
+	}
 	var dependencies string
 	if forms := f.witForms(); len(forms) > 0 {
 		pkg, err := f.loadWIT(forms, nil, nil)
@@ -89,27 +95,14 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 			return nil, err
 		}
 		dependencies = dependencyLines(pkg.Dependencies())
-	} else if err := result.create(witFile, firstWIT(name)); err != nil {
-		return nil, err
+	} else {
+		add(witFile, firstWIT(name))
 	}
-	// The manifest comes last, so that an interrupted run can be repeated.
-	if err := result.create(manifest.FileName, fmt.Sprintf(manifestTemplate, name, firstVersion, dependencies)); err != nil {
+	add(manifest.FileName, fmt.Sprintf(manifestTemplate, name, firstVersion, dependencies))
+	if err := atomicfs.WriteNew(files...); err != nil {
 		return nil, err
 	}
 	return result, nil
-}
-
-func (r *InitResult) create(name, text string) error {
-	file, err := atomicfs.Create(filepath.Join(r.Dir, name), 0o666)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	if _, err := file.Write([]byte(text)); err != nil {
-		return err
-	}
-	r.Files = append(r.Files, name)
-	return file.CommitNew()
 }
 
 func packageName(dir, given string) (string, error) {

@@ -31,6 +31,7 @@ type UnpackOptions struct {
 // path. A namespace is a folder level. After an error nothing has changed.
 func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string, error) {
 	target := filepath.Join(cmp.Or(opts.Dir, "."), filepath.FromSlash(pkg.Manifest().ID()))
+	atomicfs.Sweep(filepath.Dir(target))
 	if _, err := os.Lstat(target); err == nil && !opts.Force {
 		return "", existsError(target)
 	}

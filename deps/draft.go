@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path/filepath"
 
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -31,6 +32,7 @@ type draft struct {
 }
 
 func openDraft(dir string) (*draft, error) {
+	atomicfs.Sweep(dir)
 	m, text, err := readManifest(dir)
 	return &draft{dir: dir, original: text, text: text, manifest: m}, err
 }
@@ -61,5 +63,6 @@ func (d *draft) save(opts EditOptions, lock []rewrite) error {
 	if !bytes.Equal(current, d.original) {
 		return errors.New(d.path() + " was changed meanwhile, and is left as it is; run the command again")
 	}
-	return rewriteFiles(append([]rewrite{{d.path(), d.text}}, lock...)...)
+	// The manifest goes last, so that after a kill the same command can be run again.
+	return rewriteFiles(append(lock, rewrite{d.path(), d.text})...)
 }

@@ -102,35 +102,31 @@ type rewrite struct {
 // rewriteFiles writes all the files aside before it replaces the first, so that
 // a full disk changes none. A file keeps its mode, and a link to it stays a link.
 func rewriteFiles(rewrites ...rewrite) error {
-	var commits []func() error
+	var batch atomicfs.Batch
+	defer batch.Discard()
 	for _, r := range rewrites {
 		if isReadOnly(r.path) || isReadOnly(filepath.Dir(r.path)) {
 			return &fs.PathError{Op: "write", Path: r.path, Err: fs.ErrPermission}
 		}
 		if r.content == nil {
-			commits = append(commits, func() error { return os.Remove(r.path) })
+			if err := batch.Remove(r.path); err != nil {
+				return err
+			}
 			continue
 		}
 		if target, err := filepath.EvalSymlinks(r.path); err == nil {
 			r.path = target
 		}
-		file, err := atomicfs.Create(r.path, 0o666)
+		file, err := batch.Create(r.path, 0o666)
 		if err != nil {
 			return err
 		}
-		defer file.Discard()
 		if old, err := os.Stat(r.path); err == nil {
 			_ = file.Chmod(old.Mode().Perm()) // some file systems have no modes
 		}
 		if _, err := file.Write(r.content); err != nil {
 			return err
 		}
-		commits = append(commits, file.Commit)
 	}
-	for _, commit := range commits {
-		if err := commit(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return batch.Commit()
 }

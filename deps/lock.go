@@ -10,6 +10,7 @@ import (
 	"syscall"
 
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 )
@@ -44,6 +45,7 @@ func (s *session) readLock(f *folder) error {
 	if err := s.checkConfined(f.lockPath()); err != nil {
 		return err
 	}
+	atomicfs.Sweep(f.dir) // a run that finds nothing to write must clean up too
 	data, err := readFile(f.lockPath(), lockfile.MaxBytes)
 	if isAbsent(err) {
 		return nil

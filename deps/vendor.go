@@ -2,6 +2,7 @@ package deps
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,11 +61,14 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 		return nil, err
 	}
 	dir := g.folder.vendorDir()
+	atomicfs.Sweep(dir)
 	staged := func(int) string { return "" }
 	if slices.ContainsFunc(files, func(f VendorFile) bool { return f.content != nil }) {
-		if err := os.MkdirAll(dir, 0o777); err != nil {
+		prune, err := atomicfs.MakeFolder(dir)
+		if err != nil {
 			return nil, err
 		}
+		defer prune()
 		stage, err := atomicfs.StageDir(dir)
 		if err != nil {
 			return nil, err
@@ -79,7 +83,7 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 	// The plan puts removals last, so that a kill leaves too much and never too little.
 	for i, f := range files {
 		if f.content != nil {
-			err = os.Rename(staged(i), f.Path)
+			err = atomicfs.Blame(f.Path, cmp.Or(os.MkdirAll(filepath.Dir(f.Path), 0o777), os.Rename(staged(i), f.Path)))
 		} else if f.Action == VendorRemoved {
 			err = os.Remove(f.Path)
 			if parent := filepath.Dir(f.Path); parent != dir {
@@ -98,21 +102,15 @@ func (f VendorFile) stage(place string) error {
 	if f.content == nil {
 		return nil
 	}
-	if err := os.MkdirAll(filepath.Dir(f.Path), 0o777); err != nil {
-		return err
-	}
 	file, err := os.Create(place)
 	if err != nil {
-		return err
+		return atomicfs.Blame(f.Path, err)
 	}
 	defer file.Close()
 	if _, err = io.Copy(file, f.content); err == nil {
 		err = file.Sync()
 	}
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", f.Path, err)
-	}
-	return nil
+	return atomicfs.Blame(f.Path, err)
 }
 
 func (g *Graph) planVendor(ctx context.Context, opts VendorOptions) (files []VendorFile, err error) {

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"aead.dev/minisign"
@@ -110,10 +110,14 @@ func (k *SecretKey) Save(secretPath, publicPath, password string) error {
 	}
 	public := k.Public()
 	publicText := fmt.Sprintf("%sminisign public key %s\n%s\n", untrustedPrefix, public.ID(), public)
-	if err := writeNew(secretPath, secret, 0o600); err != nil {
+	pair := []atomicfs.NewFile{{Path: secretPath, Data: []byte(secret), Perm: 0o600}, {Path: publicPath, Data: []byte(publicText), Perm: 0o644}}
+	if filepath.Dir(secretPath) == filepath.Dir(publicPath) {
+		return atomicfs.WriteNew(pair...)
+	}
+	if err := atomicfs.WriteNew(pair[0]); err != nil {
 		return err
 	}
-	if err := writeNew(publicPath, publicText, 0o644); err != nil {
+	if err := atomicfs.WriteNew(pair[1]); err != nil {
 		return errors.Join(err, os.Remove(secretPath))
 	}
 	return nil
@@ -127,18 +131,6 @@ func (k *SecretKey) marshal(password string) (string, error) {
 		text, err = minisign.EncryptKey(password, k.key)
 	}
 	return fmt.Sprintf("%sminisign %s secret key\n%s\n", untrustedPrefix, kind, keyLine(string(text))), err
-}
-
-func writeNew(path, text string, perm fs.FileMode) error {
-	file, err := atomicfs.Create(path, perm)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	if _, err := file.Write([]byte(text)); err != nil {
-		return err
-	}
-	return file.CommitNew()
 }
 
 // Sign reads content to its end and signs its hash together with comment,

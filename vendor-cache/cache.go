@@ -63,9 +63,10 @@ func Default() (*Cache, error) {
 // Dir returns the cache's folder.
 func (c *Cache) Dir() string { return c.dir }
 
-// Open returns the package with digest d, having verified it. It writes nothing.
+// Open returns the package with digest d, having verified it. It stores nothing.
 // If the package is absent or damaged, the error matches [ErrNotCached].
 func (c *Cache) Open(ctx context.Context, d manifest.Digest) (*Entry, error) {
+	atomicfs.Sweep(c.shard(d))
 	file, err := os.Open(c.path(d, packageSuffix))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, ErrNotCached

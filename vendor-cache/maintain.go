@@ -33,7 +33,7 @@ type CleanOptions struct {
 	OnlyDamaged bool // spare whatever is sound
 }
 
-// Verify checks every package and signature file, and changes nothing. Damage
+// Verify checks every package and signature file, and changes none. Damage
 // is in the report; an error means that the check could not be made.
 func (c *Cache) Verify(ctx context.Context) (*Report, error) {
 	report := &Report{Damaged: []Fault{}}

@@ -40,6 +40,7 @@ func runKeygen(cmd *cobra.Command, path string, unencrypted bool) error {
 		return err
 	}
 	publicPath := strings.TrimSuffix(secretPath, ".key") + ".pub"
+	atomicfs.Sweep(filepath.Dir(secretPath))
 	for _, taken := range []string{secretPath, publicPath} {
 		if _, err := os.Lstat(taken); err == nil {
 			return diag.WithHint(fmt.Errorf("%s exists, and a key is never replaced", taken), "choose another name, or move it away")

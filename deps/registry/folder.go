@@ -160,6 +160,7 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, admi
 		return fmt.Errorf("cannot lock %s: %w", lock.Path(), err)
 	}
 	defer lock.Close()
+	atomicfs.Sweep(f.path(m.Name, ""))
 
 	l, index, err := f.readIndex(m.Name)
 	if err != nil {

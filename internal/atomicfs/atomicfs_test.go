@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func must(t *testing.T, err error) {
@@ -109,4 +111,48 @@ func TestRacingWritersAllSucceed(t *testing.T) {
 	}
 	writers.Wait()
 	wantNames(t, dir, "out")
+}
+
+func TestFailedBatchChangesNothing(t *testing.T) {
+	dir := t.TempDir()
+	must(t, WriteFile(filepath.Join(dir, "replaced"), []byte("old"), 0o600))
+	must(t, WriteFile(filepath.Join(dir, "removed"), nil, 0o600))
+	var batch Batch
+	for _, name := range []string{"added", "replaced"} {
+		_, err := batch.Create(filepath.Join(dir, name), 0o600)
+		must(t, err)
+	}
+	must(t, batch.Remove(filepath.Join(dir, "removed")))
+	must(t, batch.Remove(filepath.Join(dir, "absent")))
+	if err := batch.Commit(); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("Commit: %v", err)
+	}
+	wantNames(t, dir, "removed", "replaced")
+	if data, _ := os.ReadFile(filepath.Join(dir, "replaced")); string(data) != "old" {
+		t.Errorf("the replaced file holds %q", data)
+	}
+}
+
+func TestCommitEachTakesAllNamesOrNone(t *testing.T) {
+	dir := t.TempDir()
+	must(t, stageWith(t, dir, "b").CommitEach())
+	both := stageWith(t, dir, "a")
+	must(t, os.Mkdir(filepath.Join(both.Path(), "b"), 0o700))
+	if err := both.CommitEach(); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("CommitEach over a file: %v", err)
+	}
+	wantNames(t, dir, "b")
+}
+
+func TestSweepFollowsNoLink(t *testing.T) {
+	dir, elsewhere := t.TempDir(), t.TempDir()
+	must(t, WriteFile(filepath.Join(elsewhere, "private"), nil, 0o600))
+	planted := stageWith(t, dir, "a").scratch
+	if err := os.Symlink(elsewhere, filepath.Join(planted.dir, pendingName)); err != nil {
+		testenv.Missing(t, "symbolic links: %v", err)
+	}
+	must(t, planted.lock.Close())
+	Sweep(dir)
+	wantNames(t, dir)
+	wantNames(t, elsewhere, "private")
 }

@@ -21,7 +21,7 @@ func StageDir(parent string) (*Dir, error) {
 	}
 	if err := os.Mkdir(s.result(), 0o777); err != nil {
 		s.remove()
-		return nil, blame(parent, err)
+		return nil, Blame(parent, err)
 	}
 	return &Dir{scratch: s}, nil
 }
@@ -32,7 +32,7 @@ func (d *Dir) Path() string { return d.scratch.result() }
 // CommitNew renames the folder to target. It fails with fs.ErrExist if target exists.
 func (d *Dir) CommitNew(target string) error {
 	defer d.Discard()
-	return blame(target, renameNew(d.Path(), target))
+	return Blame(target, renameNew(d.Path(), target))
 }
 
 // Commit renames the folder to target, which lies directly in the parent given
@@ -40,15 +40,46 @@ func (d *Dir) CommitNew(target string) error {
 func (d *Dir) Commit(target string) error {
 	defer d.Discard()
 	if err := renameNew(d.Path(), target); !errors.Is(err, fs.ErrExist) {
-		return blame(target, err)
+		return Blame(target, err)
 	}
 	if exchange(d.Path(), target) == nil {
 		return nil
 	}
 	if err := d.scratch.displace(target); err != nil {
-		return blame(target, err)
+		return Blame(target, err)
 	}
-	return blame(target, os.Rename(d.Path(), target))
+	return Blame(target, os.Rename(d.Path(), target))
+}
+
+// CommitEach moves each entry of the folder into the parent given to StageDir.
+// It fails with fs.ErrExist if a name is taken. After an error none is there;
+// after a kill among the moves, the next [Sweep] makes the rest.
+func (d *Dir) CommitEach() error {
+	defer d.Discard()
+	s := d.scratch
+	entries, err := os.ReadDir(d.Path())
+	for _, entry := range entries {
+		if _, err := os.Lstat(s.beside(entry.Name())); err == nil {
+			return Blame(s.beside(entry.Name()), fs.ErrExist)
+		}
+	}
+	pending := filepath.Join(s.dir, pendingName)
+	if err == nil {
+		err = os.Rename(d.Path(), pending)
+	}
+	if err != nil {
+		return Blame(filepath.Dir(s.dir), err)
+	}
+	for i, entry := range entries {
+		if err := linkNew(filepath.Join(pending, entry.Name()), s.beside(entry.Name())); err != nil {
+			_ = os.RemoveAll(pending)
+			for _, moved := range entries[:i] {
+				_ = os.RemoveAll(s.beside(moved.Name()))
+			}
+			return Blame(s.beside(entry.Name()), err)
+		}
+	}
+	return nil
 }
 
 // Discard removes the folder unless it was committed.
@@ -63,22 +94,27 @@ func renameNew(from, to string) error {
 
 // displace moves target aside, under its own name, where two paths cannot be exchanged in one step.
 func (s *scratch) displace(target string) error {
-	aside := filepath.Join(s.dir, displacedName)
+	aside := filepath.Join(s.dir, pendingName)
 	if err := os.Mkdir(aside, 0o700); err != nil {
 		return err
 	}
 	return os.Rename(target, filepath.Join(aside, filepath.Base(target)))
 }
 
-// restoreDisplaced puts a displaced target back if its replacement never arrived, and else drops it.
-func (s *scratch) restoreDisplaced() error {
-	aside := filepath.Join(s.dir, displacedName)
-	entries, _ := os.ReadDir(aside)
+// deliverPending moves to the parent each pending entry whose name is free there, and drops the rest.
+func (s *scratch) deliverPending() error {
+	pending := filepath.Join(s.dir, pendingName)
+	if info, err := os.Lstat(pending); err != nil || !info.IsDir() { // a link would lead to someone else's files
+		return os.RemoveAll(pending)
+	}
+	entries, _ := os.ReadDir(pending)
 	for _, entry := range entries {
-		err := renameNew(filepath.Join(aside, entry.Name()), filepath.Join(filepath.Dir(s.dir), entry.Name()))
+		err := renameNew(filepath.Join(pending, entry.Name()), s.beside(entry.Name()))
 		if err != nil && !errors.Is(err, fs.ErrExist) {
 			return err
 		}
 	}
-	return os.RemoveAll(aside)
+	return os.RemoveAll(pending)
 }
+
+func (s *scratch) beside(name string) string { return filepath.Join(filepath.Dir(s.dir), name) }

@@ -2,6 +2,7 @@ package atomicfs
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -18,7 +19,7 @@ type File struct {
 func Create(target string, perm fs.FileMode) (*File, error) {
 	// Renaming over a device such as /dev/null would destroy it.
 	if info, err := os.Stat(target); err == nil && !info.Mode().IsRegular() {
-		return nil, blame(target, errors.New("it exists and is not a regular file"))
+		return nil, Blame(target, errors.New("it exists and is not a regular file"))
 	}
 	s, err := newScratch(filepath.Dir(target))
 	if err != nil {
@@ -27,7 +28,7 @@ func Create(target string, perm fs.FileMode) (*File, error) {
 	file, err := os.OpenFile(s.result(), os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		s.remove()
-		return nil, blame(target, err)
+		return nil, Blame(target, err)
 	}
 	return &File{File: file, target: target, scratch: s}, nil
 }
@@ -35,14 +36,20 @@ func Create(target string, perm fs.FileMode) (*File, error) {
 // Write is os.File's, with errors that name the target.
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.File.Write(p)
-	return n, blame(f.target, err)
+	return n, Blame(f.target, err)
 }
 
 // WriteAt is os.File's, with errors that name the target.
 func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 	n, err := f.File.WriteAt(p, offset)
-	return n, blame(f.target, err)
+	return n, Blame(f.target, err)
 }
+
+// WriteString is os.File's, with errors that name the target.
+func (f *File) WriteString(s string) (int, error) { return f.Write([]byte(s)) }
+
+// ReadFrom hides os.File's, so that the errors of io.Copy name the target too.
+func (f *File) ReadFrom(r io.Reader) (int64, error) { return io.Copy(struct{ io.Writer }{f}, r) }
 
 // Commit flushes the file and puts it at the target, replacing what is there.
 func (f *File) Commit() error { return f.commit(os.Rename) }
@@ -52,13 +59,17 @@ func (f *File) CommitNew() error { return f.commit(linkNew) }
 
 func (f *File) commit(move func(from, to string) error) error {
 	defer f.Discard()
+	if err := f.flush(); err != nil {
+		return err
+	}
+	return Blame(f.target, move(f.scratch.result(), f.target))
+}
+
+func (f *File) flush() error {
 	if err := f.Sync(); err != nil {
-		return blame(f.target, err)
+		return Blame(f.target, err)
 	}
-	if err := f.Close(); err != nil {
-		return blame(f.target, err)
-	}
-	return blame(f.target, move(f.scratch.result(), f.target))
+	return Blame(f.target, f.Close())
 }
 
 // Discard drops the file unless it was committed.
@@ -73,7 +84,7 @@ func linkNew(from, to string) error {
 	if err == nil || errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	return renameNew(from, to) // a file system without links
+	return renameNew(from, to) // a folder, or a file system without links
 }
 
 // WriteFile replaces the file at target with data.

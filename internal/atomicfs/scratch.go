@@ -2,7 +2,9 @@
 // the old result or the new one, never a part.
 //
 // Work happens in a scratch folder beside the target, locked for as long as
-// its process lives. Every new write first sweeps away the unlocked ones.
+// its process lives. Every new write first sweeps away the unlocked ones. A
+// kill can also come after the result is in place, so code that may find its
+// work done, or refuse an existing target, calls [Sweep] before it looks.
 package atomicfs
 
 import (
@@ -19,9 +21,10 @@ import (
 const (
 	scratchPrefix = ".midenpkg-tmp-"
 
-	lockName      = "lock"
-	resultName    = "new"
-	displacedName = "old"
+	lockName    = "lock"
+	resultName  = "new"
+	keptName    = "kept"
+	pendingName = "pending" // what it holds belongs in the parent, even after a kill
 
 	// claimAttempts bounds the retries when other processes' sweeps take a
 	// scratch folder in the instant before it is locked.
@@ -41,7 +44,7 @@ func newScratch(parent string) (*scratch, error) {
 	for range claimAttempts {
 		dir, err := os.MkdirTemp(parent, scratchPrefix)
 		if err != nil {
-			return nil, fmt.Errorf("cannot write in %s: %w", parent, cause(err))
+			return nil, &fs.PathError{Op: "cannot write in", Path: parent, Err: cause(err)}
 		}
 		s, err := claim(dir, os.O_CREATE)
 		if s != nil {
@@ -49,7 +52,7 @@ func newScratch(parent string) (*scratch, error) {
 		}
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			_ = os.RemoveAll(dir)
-			return nil, fmt.Errorf("cannot lock a file in %s: %w", parent, cause(err))
+			return nil, &fs.PathError{Op: "cannot lock a file in", Path: parent, Err: cause(err)}
 		}
 	}
 	return nil, fmt.Errorf("cannot write in %s: other processes keep removing the scratch folder", parent)
@@ -75,7 +78,7 @@ func (s *scratch) remove() {
 	if !s.lock.Locked() {
 		return
 	}
-	if errors.Join(s.restoreDisplaced(), os.RemoveAll(s.result())) != nil {
+	if s.empty() != nil {
 		_ = s.lock.Close()
 		return
 	}
@@ -85,6 +88,21 @@ func (s *scratch) remove() {
 		_ = os.Remove(s.lock.Path())
 	}
 	_ = os.Remove(s.dir)
+}
+
+// empty leaves only the lock.
+func (s *scratch) empty() error {
+	entries, err := os.ReadDir(s.dir)
+	for _, entry := range entries {
+		switch entry.Name() {
+		case lockName:
+		case pendingName:
+			err = errors.Join(err, s.deliverPending())
+		default:
+			err = errors.Join(err, os.RemoveAll(filepath.Join(s.dir, entry.Name())))
+		}
+	}
+	return err
 }
 
 // Sweep removes what killed processes left in dir. Work in progress is spared.
@@ -119,8 +137,8 @@ func cause(err error) error {
 	return err
 }
 
-// blame words err as a failure to write target. It passes nil through.
-func blame(target string, err error) error {
+// Blame words err as a failure to write target, and not its scratch path. It passes nil through.
+func Blame(target string, err error) error {
 	if err == nil {
 		return nil
 	}

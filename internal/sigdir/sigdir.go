@@ -53,6 +53,7 @@ func Read(dir string) (signatures []*signing.Signature, damaged []string, err er
 // Add puts s in dir, which it makes if need be.
 func Add(dir string, s *signing.Signature) error {
 	path := filepath.Join(dir, Name(s)+signing.Suffix)
+	atomicfs.Sweep(dir)
 	if present, err := signing.LoadSignature(path); err == nil && Name(present) == Name(s) {
 		return nil
 	}

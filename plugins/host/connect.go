@@ -20,6 +20,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"
 )
 
@@ -28,15 +29,20 @@ func (s *process) connect() (err error) {
 	// go-plugin insists on making a folder for sockets, even though none is used.
 	cache, _ := os.UserCacheDir()
 	for _, dir := range []string{os.TempDir(), "/tmp", "/dev/shm", cache, "."} {
+		var scratch *atomicfs.Dir // swept later, if a kill comes before the folder is removed
+		if scratch, err = atomicfs.StageDir(dir); err != nil {
+			continue
+		}
 		config := s.clientConfig()
-		config.UnixSocketConfig = &plugin.UnixSocketConfig{TempDir: dir}
+		config.UnixSocketConfig = &plugin.UnixSocketConfig{TempDir: scratch.Path()}
 		madeFolder := false
-		config.RunnerFunc = func(_ hclog.Logger, _ *exec.Cmd, socketDir string) (runner.Runner, error) {
+		config.RunnerFunc = func(_ hclog.Logger, _ *exec.Cmd, _ string) (runner.Runner, error) {
 			madeFolder = true
-			return attached{s}, os.Remove(socketDir)
+			return attached{s}, nil
 		}
 		s.client = plugin.NewClient(config)
-		if _, err = s.client.Start(); madeFolder {
+		_, err = s.client.Start()
+		if scratch.Discard(); madeFolder {
 			break
 		}
 	}

@@ -84,6 +84,7 @@ func Find(name string) (*Plugin, error) {
 // locate returns the store if it has a folder for name.
 func locate(name string) (store string, err error) {
 	if store, err = storeDir(); err == nil && isFormatName(name) {
+		atomicfs.Sweep(store)
 		if _, err := os.Lstat(filepath.Join(store, name)); !errors.Is(err, fs.ErrNotExist) {
 			return store, err
 		}
@@ -143,5 +144,6 @@ func Remove(name string) error {
 		return err
 	}
 	defer bin.Discard()
-	return os.Rename(filepath.Join(store, name), filepath.Join(bin.Path(), name))
+	installed := filepath.Join(store, name)
+	return atomicfs.Blame(installed, os.Rename(installed, filepath.Join(bin.Path(), name)))
 }

@@ -2,6 +2,7 @@
 package scaffold
 
 import (
+	"cmp"
 	"embed"
 	"errors"
 	"fmt"
@@ -136,6 +137,8 @@ func writeFolder(dir string, files map[string]string) error {
 	if err != nil {
 		return err
 	}
+	atomicfs.Sweep(filepath.Dir(target))
+	atomicfs.Sweep(target)
 	present, err := os.ReadDir(target)
 	exists := !errors.Is(err, fs.ErrNotExist)
 	if exists && err != nil {
@@ -148,9 +151,11 @@ func writeFolder(dir string, files map[string]string) error {
 	if !exists {
 		parent = filepath.Dir(target)
 	}
-	if err := os.MkdirAll(parent, 0o777); err != nil {
+	prune, err := atomicfs.MakeFolder(parent)
+	if err != nil {
 		return err
 	}
+	defer prune()
 	stage, err := atomicfs.StageDir(parent)
 	if err != nil {
 		return err
@@ -158,17 +163,12 @@ func writeFolder(dir string, files map[string]string) error {
 	defer stage.Discard()
 	for name, text := range files {
 		path := filepath.Join(stage.Path(), name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(text), 0o666)); err != nil {
-			return err
+		if err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(text), 0o666)); err != nil {
+			return atomicfs.Blame(filepath.Join(dir, name), err)
 		}
 	}
 	if !exists {
 		return stage.CommitNew(target)
 	}
-	// The folder itself stays, since a shell may stand in it.
-	staged, err := os.ReadDir(stage.Path())
-	for _, entry := range staged {
-		err = errors.Join(err, os.Rename(filepath.Join(stage.Path(), entry.Name()), filepath.Join(target, entry.Name())))
-	}
-	return err
+	return stage.CommitEach() // the folder itself stays, since a shell may stand in it
 }

@@ -21,6 +21,10 @@ type stage struct {
 }
 
 func newStage(target string) (*stage, error) {
+	// A killed run that made the target has left its staging folder further up.
+	for dir := filepath.Clean(target); dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		atomicfs.Sweep(filepath.Dir(dir))
+	}
 	base, missing, err := nearestFolder(target)
 	if err != nil {
 		return nil, blame(target, err)
@@ -97,7 +101,9 @@ func (s *stage) commit(proceed func() error) error {
 	for i, name := range moves {
 		if err := renameNew(s.staged(name), s.final(name)); err != nil {
 			for _, moved := range moves[:i] {
-				_ = renameNew(s.final(moved), s.staged(moved))
+				if renameNew(s.final(moved), s.staged(moved)) != nil {
+					_ = os.RemoveAll(s.final(moved)) // unlike a rename, this needs no space
+				}
 			}
 			if errors.Is(err, fs.ErrExist) {
 				err = ErrOccupied

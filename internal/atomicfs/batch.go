@@ -1,0 +1,85 @@
+package atomicfs
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// A Batch replaces or removes a few files that belong together. After an error
+// none has changed; after a kill the first ones may have. Always defer Discard.
+type Batch struct{ steps []step }
+
+type step struct {
+	*File
+	removes bool
+}
+
+// Create is like the function [Create]. The file is committed with the batch.
+func (b *Batch) Create(target string, perm fs.FileMode) (*File, error) {
+	file, err := Create(target, perm)
+	if err == nil {
+		b.steps = append(b.steps, step{File: file})
+	}
+	return file, err
+}
+
+// Remove has the batch remove the file at target.
+func (b *Batch) Remove(target string) error {
+	_, err := b.Create(target, 0o600)
+	if err == nil {
+		b.steps[len(b.steps)-1].removes = true
+	}
+	return err
+}
+
+// Commit flushes every file, then makes the changes in the order they were added.
+func (b *Batch) Commit() error {
+	defer b.Discard()
+	for _, s := range b.steps {
+		if err := s.flush(); err != nil {
+			return err
+		}
+	}
+	var undos []func()
+	for i, s := range b.steps {
+		undo := func() {}
+		if i < len(b.steps)-1 {
+			undo = s.prepareUndo()
+		}
+		if err := s.apply(); err != nil {
+			for _, undo := range slices.Backward(undos) {
+				undo()
+			}
+			return Blame(s.target, err)
+		}
+		undos = append(undos, undo)
+	}
+	return nil
+}
+
+// Discard drops the changes unless they were committed.
+func (b *Batch) Discard() {
+	for _, s := range b.steps {
+		s.Discard()
+	}
+}
+
+func (s step) apply() error {
+	if s.removes {
+		return os.Remove(s.target)
+	}
+	return os.Rename(s.scratch.result(), s.target)
+}
+
+// prepareUndo keeps the old file as a hard link, which takes no room. On a file
+// system without links, the old file cannot be put back.
+func (s step) prepareUndo() func() {
+	kept := filepath.Join(s.scratch.dir, keptName)
+	if err := os.Link(s.target, kept); errors.Is(err, fs.ErrNotExist) {
+		return func() { _ = os.Remove(s.target) }
+	}
+	return func() { _ = os.Rename(kept, s.target) }
+}
