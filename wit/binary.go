@@ -73,7 +73,7 @@ func fromText(fileName string, pkg *model.Package) (*Package, error) {
 		}
 		// The decoder knows the rarest rules, such as the most memory a value may
 		// take. Asking it also ensures that what is encoded passes verification.
-		if _, err := decode.Decode(encoded.Bytes); err != nil {
+		if _, err := decode.Decode(encoded.Types); err != nil {
 			if fault, ok := errors.AsType[*decode.Error](err); ok {
 				err = model.In(fileName).Errorf("the package makes no valid component: %s: %s", fault.Field, fault.Message)
 			}

@@ -54,6 +54,7 @@ func TestMessages(t *testing.T) {
 		{`package a:b; package c:d { interface i { use e:f/i.{}; } } package e:f { interface i { use c:d/i.{}; } }`, `1:92: packages e:f and c:d depend on each other`},
 		{`interfac i {}`, `2:1: expected "interface", "world" or "use", found "interfac" | did you mean "interface"?`},
 		{`interface i {};`, `2:15: expected "interface", "world" or "use", found ";" | no ";" follows this "}"`},
+		{"world\u00a0w {}", `2:6: unexpected character '\u00a0' | replace it with an ordinary space`},
 		{`# note`, `2:1: unexpected character '#' | a comment begins with //`},
 		{`/* /* */`, `2:1: this comment never ends | block comments nest: every /* needs its own */`},
 		{"// \u202e", `2:4: the character U+202E is not allowed in WIT | control codes, text-direction overrides and deprecated characters are refused even in comments`},

@@ -4,6 +4,7 @@ package encode
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
@@ -39,6 +40,8 @@ const (
 // A Result is an encoded package.
 type Result struct {
 	Bytes []byte
+	// Types is the start of Bytes: all but the docs, and a component by itself.
+	Types []byte
 	// Invalid is the first rule of components that the package breaks, or nil.
 	// The rarer rules are left to the decoder.
 	Invalid error
@@ -51,7 +54,7 @@ type Result struct {
 // is past the limits on size and depth.
 func Package(pkg *model.Package) (_ Result, err error) {
 	defer model.Catch(&err)
-	e := &encoder{names: map[string]string{}, facts: map[*model.Type]facts{}, size: 1, out: []byte(Preamble)}
+	e := &encoder{names: map[string]string{}, facts: map[*model.Type]facts{}, size: 1, pieces: [][]byte{[]byte(Preamble)}}
 	result := Result{MayRepeat: map[*model.World]bool{}}
 	for _, iface := range pkg.Interfaces {
 		e.addItem(iface.Name, iface.Pos, e.interfaceType(iface))
@@ -65,13 +68,14 @@ func Package(pkg *model.Package) (_ Result, err error) {
 		e.checkTotals(world.Pos)
 		e.addItem(world.Name, world.Pos, wrapper)
 	}
-	e.addSection(CustomSection, metadata(pkg))
-	result.Bytes, result.Invalid = e.out, e.invalid
+	docsSize := e.addSection(CustomSection, metadata(pkg))
+	result.Bytes, result.Invalid = slices.Concat(e.pieces...), e.invalid
+	result.Types = result.Bytes[:len(result.Bytes)-docsSize]
 	return result, nil
 }
 
 type encoder struct {
-	out     []byte
+	pieces  [][]byte // of the result, joined at the end
 	items   uint32
 	names   map[string]string // of the items, by model.UniqueKey
 	invalid error
@@ -81,8 +85,15 @@ type encoder struct {
 	text    int // in the units of MaxText
 }
 
-func (e *encoder) addSection(id byte, content []byte) {
-	e.out = append(appendNumber(append(e.out, id), uint32(len(content))), content...)
+// addSection returns the size of the section, with its header.
+func (e *encoder) addSection(id byte, content ...[]byte) int {
+	size := 0
+	for _, piece := range content {
+		size += len(piece)
+	}
+	header := appendNumber([]byte{id}, uint32(size))
+	e.pieces = append(append(e.pieces, header), content...)
+	return len(header) + size
 }
 
 // addItem defines the type of an interface or world, and exports it.
@@ -92,7 +103,7 @@ func (e *encoder) addItem(name string, pos model.Pos, s *scope) {
 		e.refuse(pos, "names must differ in more than case and hyphens", "%q clashes with %q", name, earlier)
 	}
 	e.names[key] = name
-	e.addSection(TypeSection, s.appendTo([]byte{1, componentType}))
+	e.addSection(TypeSection, appendNumber([]byte{1, componentType}, s.declarations), s.out)
 	export := append(externName{name: name}.appendTo([]byte{1}), sortType)
 	e.addSection(ExportSection, append(appendNumber(export, 2*e.items), 0)) // an export takes an index too
 	e.items++

@@ -2,6 +2,7 @@ package encode
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
@@ -163,6 +164,9 @@ func (w *jsonWriter) key(key string) {
 }
 
 func (w *jsonWriter) quote(text string) {
+	if cap(w.out)-len(w.out) < len(text) {
+		w.out = slices.Grow(w.out, len(w.out)+len(text)) // append alone grows by a quarter
+	}
 	w.out = append(w.out, '"')
 	for _, c := range []byte(text) {
 		if c >= ' ' && c != '"' && c != '\\' {

@@ -38,10 +38,6 @@ func (e *encoder) newScope(outer *scope, depth int) *scope {
 	return s
 }
 
-func (s *scope) appendTo(out []byte) []byte {
-	return append(appendNumber(out, s.declarations), s.out...)
-}
-
 // newType begins a declaration that adds a type, and returns the type's index.
 func (s *scope) newType(start ...byte) uint32 {
 	s.out = append(s.out, start...)
@@ -52,7 +48,7 @@ func (s *scope) newType(start ...byte) uint32 {
 
 func (s *scope) defineScope(kind byte, inner *scope) uint32 {
 	index := s.newType(declType, kind)
-	s.out = inner.appendTo(s.out)
+	s.out = append(appendNumber(s.out, inner.declarations), inner.out...)
 	return index
 }
 

@@ -76,6 +76,8 @@ func (l *lexer) next() {
 			fault.Hint = "a comment begins with //"
 		case c == '[':
 			fault.Hint = "a list is written list<T>, or list<T, N> if its length is fixed"
+		case unicode.IsSpace(r):
+			fault.Hint = "replace it with an ordinary space"
 		case unicode.IsLetter(r):
 			fault.Hint = nameRule
 		}

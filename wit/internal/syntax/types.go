@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"strconv"
+	"sync"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
@@ -206,17 +207,18 @@ func (p *parser) typeArguments(t *Type, depth int) {
 }
 
 // typeKeyword returns the kind of type that word begins, or 0.
-func typeKeyword(word string) model.Kind {
-	if len(word) > len("error-context") {
-		return 0
+func typeKeyword(word string) model.Kind { return typeKeywords()[word] }
+
+var typeKeywords = sync.OnceValue(func() map[string]model.Kind {
+	kinds := map[string]model.Kind{}
+	for kind := model.String; kind <= model.Bool; kind++ {
+		kinds[kind.String()] = kind
 	}
-	for kind := model.Bool; kind >= model.Map; kind-- {
-		if word != "" && kind.String() == word {
-			if kind == model.Record || kind == model.Variant || kind == model.Flags || kind == model.Enum {
-				return 0
-			}
-			return kind
-		}
+	for _, kind := range []model.Kind{
+		model.ErrorContext, model.List, model.Tuple, model.Option, model.Result,
+		model.Own, model.Borrow, model.Stream, model.Future, model.Map,
+	} {
+		kinds[kind.String()] = kind
 	}
-	return 0
-}
+	return kinds
+})
