@@ -120,6 +120,13 @@ func TestNamingOneOfTwinRoots(t *testing.T) {
 	}
 }
 
+func TestBuildWarnsOfANameWhoseRootIsGone(t *testing.T) {
+	code, _ := twinRoots()
+	tree := sourceTree{"lib/code.mast": code, "etc/masp.toml": fmt.Sprintf("procedures.f = %q", masttest.Word(1))}
+	_, warnings, err := tryBuild(t, tree.write(t))
+	wantText(t, fmt.Sprint(warnings, err), "`midenpkg export` will refuse this package", "which is not a root of the code")
+}
+
 func TestExportFaults(t *testing.T) {
 	code, root := twinRoots()
 	program := strings.Replace(plainLibrary, "[lib]", fmt.Sprintf("[bin]\nentrypoint = %q", root), 1)

@@ -271,22 +271,39 @@ func FuzzDecode(f *testing.F) {
 		f.Add(fixture(f, name))
 	}
 	f.Add(encode(f, rareForms(f)))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		_, forestErr := masp.ReadForest(data)
-		p, err := masp.Decode(data)
-		if err != nil {
-			if _, ok := errors.AsType[*masp.FormatError](err); !ok {
-				t.Fatalf("not a FormatError: %v", err)
+	f.Fuzz(checkAnyInput)
+}
+
+func checkAnyInput(t *testing.T, data []byte) {
+	_, forestErr := masp.ReadForest(data)
+	p, err := masp.Decode(data)
+	if err != nil {
+		if _, ok := errors.AsType[*masp.FormatError](err); !ok {
+			t.Fatalf("not a FormatError: %v", err)
+		}
+		return
+	}
+	// The reader also takes long forms of numbers and empty names, which no writer makes.
+	again := encode(t, p)
+	if forestErr != nil || len(again) >= len(data) && !bytes.Equal(again, data) {
+		t.Fatalf("the bytes changed, or the forest does not read: %v", forestErr)
+	}
+	if decode(t, again).Digest() != p.Digest() {
+		t.Fatal("the digest changed")
+	}
+}
+
+func TestEveryDamagedByteOfTheListsIsRefusedOrKept(t *testing.T) {
+	for _, data := range [][]byte{fixture(t, "vm0.20/library.masp"), encode(t, rareForms(t))} {
+		for _, span := range decode(t, data).Spans() {
+			if span.Name == "forest" || span.Name == "section" {
+				continue
 			}
-			return
+			for at := span.Offset; at < span.Offset+span.Size; at++ {
+				damaged := slices.Clone(data)
+				damaged[at] ^= 1 << (at % 3)
+				checkAnyInput(t, damaged)
+			}
 		}
-		// The reader also takes long forms of numbers and empty names, which no writer makes.
-		again := encode(t, p)
-		if forestErr != nil || len(again) >= len(data) && !bytes.Equal(again, data) {
-			t.Fatalf("the bytes changed, or the forest does not read: %v", forestErr)
-		}
-		if decode(t, again).Digest() != p.Digest() {
-			t.Fatal("the digest changed")
-		}
-	})
+	}
 }

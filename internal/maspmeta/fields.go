@@ -17,13 +17,10 @@ type parser struct {
 	faults diag.List
 }
 
-func (p *parser) fault(at tomltree.Span, format string, args ...any) *diag.Diagnostic {
-	d := &diag.Diagnostic{}
+func (p *parser) fault(at tomltree.Span, format string, args ...any) {
 	if len(p.faults) < tomltree.MaxFaults {
-		d = p.At(at, format, args...)
-		p.faults = append(p.faults, d)
+		p.faults = append(p.faults, p.At(at, format, args...))
 	}
-	return d
 }
 
 func (p *parser) is(n *tomltree.Node, want tomltree.Kind) bool {

@@ -107,14 +107,14 @@ func TestNames(t *testing.T) {
 func TestFaults(t *testing.T) {
 	const procedure = "[procedures.f]\nroot = \"" + root + "\"\n"
 	for text, want := range map[string]string{
-		"schema = 2\n[future]":                      `1:10: schema 2 is not supported; this release reads schema 1`,
+		"schema = 2\n[future]":                      `1:10: schema 2 is not supported; this release of midenpkg reads schema 1`,
 		"[procedure]":                               `1:2: unknown key "procedure"; did you mean "procedures"?`,
 		"[package]\nkind = \"acount-component\"":    `2:8: unknown kind "acount-component"; did you mean "account-component"?`,
 		"[package]\nformat = 5":                     `2:10: the format must be 3, 4 or 6`,
 		"[procedures.f]":                            `1:13: "f" needs "root"`,
 		"[types]\n'a::' = 'u8'":                     `2:1: "a::" is not a Miden Assembly path: a name is empty`,
 		"[types]\nf = 'u8'\n'::m::f' = 'u8'":        `3:1: "::m::f" is exported twice`,
-		"[constants]\nA = 'metres'":                 `2:5: a constant cannot be a name`,
+		"[constants]\nA = 'metres'":                 `2:5: a constant cannot be a name; text needs quotes of its own: '"metres"'`,
 		"[constants]\nA = '18446744069414584321'":   `2:5: expected a number up to 18446744069414584320, found "18446744069414584321"`,
 		"[constants]\nA = '[1, 2]'":                 `2:5: a word has four elements`,
 		procedure + "signature = 'fn(flet)'":        `3:13: unknown type "flet"; did you mean "felt"?`,

@@ -42,8 +42,7 @@ func Parse(fileName string, data []byte, module string) (*File, error) {
 
 func (p *parser) file(root *tomltree.Node) *File {
 	if schema := root.Get("schema"); p.is(schema, tomltree.Number) && schema.Text != strconv.Itoa(Schema) {
-		p.fault(schema.ValueAt, "schema %s is not supported; this release reads schema %d", schema.Text, Schema).
-			WithHint("a later release of midenpkg may read it")
+		p.fault(schema.ValueAt, "schema %s is not supported; this release of midenpkg reads schema %d", schema.Text, Schema)
 		return nil
 	}
 	p.table(root, "schema", "package", "program", "procedures", "constants", "types", "listed", "modules", "dependencies", "sections")
@@ -144,7 +143,7 @@ func (p *parser) constant(n *tomltree.Node) masp.Value {
 	}
 	v := parsed(p, n, whole((*scanner).value))
 	if v.Kind == masp.NameValue {
-		p.fault(n.ValueAt, "a constant cannot be a name").WithHint(`text needs quotes of its own: '%q'`, v.Text)
+		p.fault(n.ValueAt, "a constant cannot be a name; text needs quotes of its own: '%.80q'", v.Text)
 	}
 	return v
 }
@@ -225,7 +224,7 @@ func choose[T interface {
 func unknown(what, text string, choices []string) error {
 	message := fmt.Sprintf("unknown %s %.80q", what, text)
 	if near := diag.Suggest(text, choices); near != "" {
-		return fmt.Errorf("%s; did you mean %q?", message, near) //nolint:staticcheck // it is a question
+		return fmt.Errorf("%s; did you mean %q?", message, near)
 	}
 	return errors.New(message + "; the choices are: " + strings.Join(choices, ", "))
 }
