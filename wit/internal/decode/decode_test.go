@@ -2,6 +2,7 @@ package decode_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
@@ -105,7 +106,6 @@ func invalid() []refusal {
 		{iface(`(type (list (option u64) 16777216))`), `a value of this type would take 268435456 bytes, and must take less than 268435456`},
 		{iface(`(type $t0 u8)` + repeat(100, `(type $t+ (list $t#))`)), `types are nested more than 100 deep`},
 		{iface(`(type $t0 u8)` + repeat(97, `(type $t+ (list $t#))`) + `(export "t" (type (eq $t97)))`), `types are nested more than 100 deep`},
-		{strings.Repeat(`(type (instance `, 101) + strings.Repeat(`))`, 101), `types are nested more than 100 deep`},
 		{iface(`(type $t0 u8)` + repeat(60, `(type $t+ (result $t# (error $t#)))`)), `counting every mention, the type is made of 1000000 types or more`},
 		{world(`(type (instance))` + repeat(4097, `(import "i#" (instance (type 0)))`)), `more than 4096 interfaces are imported and exported here`},
 
@@ -226,6 +226,16 @@ func TestMalformed(t *testing.T) {
 			t.Errorf("%q:\n got %v\nwant %s", data, err, want)
 		}
 	}
+}
+
+func TestUnusedTypesAreLimitedToo(t *testing.T) {
+	typeSection := func(count byte, types string) []byte {
+		data := binary.AppendUvarint([]byte(preamble+"\x07"), uint64(1+len(types)))
+		return append(append(data, count), types...)
+	}
+	wantFault(t, typeSection(1, strings.Repeat("\x42\x01\x01", 100_000)), "types are nested more than 100 deep")
+	wideTuple := "\x6f\x90\x4e" + strings.Repeat("\x7f", 10_000)
+	wantFault(t, typeSection(101, strings.Repeat(wideTuple, 101)), "the file holds more than 1000000 mentions of types")
 }
 
 func TestPrintsAsWasmTools(t *testing.T) {

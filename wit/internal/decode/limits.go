@@ -13,6 +13,17 @@ const (
 	maxValueBytes = 1 << 28   // exclusive; of one value in linear memory
 )
 
+// A tally counts one kind of thing over the whole file. Types that nothing
+// exports escape maxTypeSize, and would otherwise be limited only by the input.
+// A package without such types cannot reach the cap.
+type tally int
+
+func (t *tally) add(at place, what string) {
+	if *t++; *t > maxTypes {
+		panic(at.fault("the file holds more than %d %s", maxTypes, what))
+	}
+}
+
 // The binary form shares types that the model and the text spell out at every
 // use. The spelled-out size is capped, so that a small file cannot ask for much
 // time or memory.

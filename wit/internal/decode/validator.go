@@ -45,8 +45,9 @@ type validator struct {
 	budget         budget
 	scopes         []*scope
 	primitives     [model.Bool + 1]*definition
-	typeCount      int
 	componentTypes []*scope
+
+	definitions, aliases, mentions tally
 }
 
 func (v *validator) scope() *scope { return v.scopes[len(v.scopes)-1] }
@@ -98,9 +99,7 @@ func (v *validator) addType(d *definition) {
 func (v *validator) defineType() {
 	kind := model.Kind(v.byte("type"))
 	at := v.last
-	if v.typeCount++; v.typeCount > maxTypes {
-		panic(at.fault("more than %d types", maxTypes))
-	}
+	v.definitions.add(at, "types")
 	if kind.IsPrimitive() {
 		v.addType(v.primitive(kind))
 		return
@@ -161,6 +160,7 @@ func (v *validator) alias() {
 		if export == nil || export.sort != sortType {
 			panic(v.last.fault("%.80q exports no type %.80q", instance.text, name))
 		}
+		v.aliases.add(v.last, "aliases")
 		d := *export.typ
 		d.instance = instance
 		v.addType(&d)
@@ -244,6 +244,7 @@ func (v *validator) addExtern(side *side, e *extern) {
 	default:
 		panic(e.at.fault("%.80q is not a name that this kind of item can have", e.text))
 	}
+	v.mentions.add(e.at, "mentions of types")
 	if side.names == nil {
 		side.names, side.byText = nameSet{}, map[string]*extern{}
 	}

@@ -48,8 +48,11 @@ func (v *validator) members(what string, limit int, labelled bool, typ func() *d
 			members[i].name = checkLabel(v.last, label)
 			labels.claim(v.last, label)
 		}
-		if typ != nil {
-			members[i].typ = typ()
+		if typ == nil {
+			continue
+		}
+		if members[i].typ = typ(); members[i].typ != nil {
+			v.mentions.add(v.last, "mentions of types")
 		}
 	}
 	return members

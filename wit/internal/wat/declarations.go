@@ -20,6 +20,9 @@ func (p *parser) declarations(f *fragment, sort sort, name token) {
 	if sort == sortInstance {
 		keywords = keywords[:3]
 	}
+	if len(p.scopes) > maxScopes {
+		panic(p.at(p.enclosing(), "component and instance types are nested more than %d deep", maxScopes))
+	}
 	s := &scope{name: name.text}
 	p.scopes = append(p.scopes, s)
 	for p.more() {
@@ -147,7 +150,7 @@ func (p *parser) description(f *fragment, sort sort) {
 		p.leave()
 	default:
 		var inline fragment
-		open := p.open[len(p.open)-1]
+		open := p.enclosing()
 		p.itemType(&inline, sort, token{})
 		f.number(p.declare(declareType, open, &inline, sortType, token{}))
 	}

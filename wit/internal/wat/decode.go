@@ -29,13 +29,8 @@ func locate(fileName, text string, fault *decode.Error) error {
 	if err != nil {
 		return err
 	}
-	var origin token
-	for _, m := range binary.marks {
-		if m.offset <= fault.Offset {
-			origin = m.token
-		}
-	}
-	d := p.at(origin, "%s: %s", fault.Field, fault.Message)
+	origin := lastMark(binary.marks, fault.Offset, mark{})
+	d := p.source.At(origin.start, origin.end-origin.start, "%s: %s", fault.Field, fault.Message)
 	d.Hint = fault.Hint
 	return d
 }

@@ -20,10 +20,27 @@ type reference struct {
 	isValue bool     // value types are signed, to set them apart from primitives
 }
 
-// A mark says which token the bytes from offset on came from.
+// A mark says which stretch of text the bytes from offset on came from, or
+// holds the marks of a fragment that was appended there.
 type mark struct {
-	offset int
-	token  token
+	offset     int
+	start, end int
+	appended   []mark
+}
+
+// lastMark returns the last mark at or before offset, or else fallback.
+func lastMark(marks []mark, offset int, fallback mark) mark {
+	for _, m := range marks {
+		switch {
+		case m.offset > offset:
+			return fallback
+		case m.appended != nil:
+			fallback = lastMark(m.appended, offset-m.offset, fallback)
+		default:
+			fallback = m
+		}
+	}
+	return fallback
 }
 
 func (f *fragment) bytes(b ...byte) { f.data = append(f.data, b...) }
@@ -52,9 +69,8 @@ func (f *fragment) append(tail *fragment) {
 		r.offset += len(f.data)
 		f.references = append(f.references, r)
 	}
-	for _, m := range tail.marks {
-		m.offset += len(f.data)
-		f.marks = append(f.marks, m)
+	if tail.marks != nil {
+		f.marks = append(f.marks, mark{offset: len(f.data), appended: tail.marks})
 	}
 	f.bytes(tail.data...)
 }

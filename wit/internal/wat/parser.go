@@ -18,6 +18,8 @@ type parser struct {
 	open   []token  // the lists that enclose it
 	scopes []*scope // the component and the types that enclose it
 
+	declared, mentioned int // see maxDeclarations
+
 	// locating keeps, for every declaration, the place in the text it came from.
 	locating bool
 }
@@ -39,8 +41,8 @@ func (p *parser) enter(keywords ...string) token {
 		if !p.opens(keyword) {
 			continue
 		}
-		if len(p.open) == MaxNesting {
-			panic(p.at(p.token, "lists are nested more than %d deep", MaxNesting))
+		if len(p.open) == maxNesting {
+			panic(p.at(p.token, "lists are nested more than %d deep", maxNesting))
 		}
 		p.open = append(p.open, p.token)
 		return p.advance()
@@ -58,6 +60,8 @@ func (p *parser) leave() {
 	p.open = p.open[:len(p.open)-1]
 	p.advance()
 }
+
+func (p *parser) enclosing() token { return p.open[len(p.open)-1] }
 
 // more reports whether the current list goes on.
 func (p *parser) more() bool { return p.token.kind != tokenClose }
@@ -127,7 +131,7 @@ func (p *parser) unexpected(want string, spellings ...string) *diag.Diagnostic {
 	switch {
 	case p.token.kind != tokenEnd:
 	case len(p.open) > 0:
-		return p.unclosed(p.open[len(p.open)-1])
+		return p.unclosed(p.enclosing())
 	default:
 		return p.at(p.token, "expected %s, found the end of the file", want)
 	}

@@ -74,6 +74,9 @@ func (s *scope) writeSection(id byte, body *fragment) {
 // declare adds f, which began at the token origin, to the current scope and
 // returns the index that it takes.
 func (p *parser) declare(kind declarationKind, origin token, f *fragment, sort sort, name token) uint32 {
+	if p.declared++; p.declared > maxDeclarations {
+		panic(p.at(origin, "the file holds more than %d declarations", maxDeclarations))
+	}
 	resolved := p.resolveAll(f)
 	s := p.scope()
 	if len(p.scopes) == 1 && s.sectionID != kind.section {
@@ -103,7 +106,7 @@ func (p *parser) declare(kind declarationKind, origin token, f *fragment, sort s
 
 func (p *parser) mark(f *fragment, origin token) {
 	if p.locating {
-		f.marks = append(f.marks, mark{len(f.data), origin})
+		f.marks = append(f.marks, mark{offset: len(f.data), start: origin.start, end: origin.end})
 	}
 }
 

@@ -73,8 +73,8 @@ func (p *parser) function(f *fragment) {
 		p.enter("param", "result")
 		params.string(p.string())
 		p.value(&params.fragment)
-		params.count++
 		p.leave()
+		p.countMember(&params)
 	}
 	f.vector(&params)
 	if !p.more() {
@@ -103,6 +103,9 @@ func (p *parser) primitive(f *fragment) {
 }
 
 func (p *parser) value(f *fragment) {
+	if p.mentioned++; p.mentioned > maxMentions {
+		panic(p.at(p.token, "the file holds more than %d mentions of types", maxMentions))
+	}
 	switch {
 	case isIndex(p.token):
 		f.refer(reference{sort: sortType, index: p.advance(), isValue: true})
@@ -171,11 +174,18 @@ func (p *parser) compound(f *fragment, others ...string) {
 
 func (p *parser) members(f *fragment, op byte, member func(*fragment)) {
 	var members vector
-	for ; p.more(); members.count++ {
+	for p.more() {
 		member(&members.fragment)
+		p.countMember(&members)
 	}
 	f.bytes(op)
 	f.vector(&members)
+}
+
+func (p *parser) countMember(members *vector) {
+	if members.count++; members.count > maxMembers {
+		panic(p.at(p.enclosing(), "this type has more than %d parts", maxMembers))
+	}
 }
 
 func (p *parser) label(f *fragment) { f.string(p.string()) }

@@ -12,9 +12,20 @@ import (
 	"github.com/midenpkg/midenpkg/internal/diag"
 )
 
-// MaxNesting caps the depth of parentheses, and with it the parser's stack.
-// No valid package comes near it, as value types nest at most 100 deep.
-const MaxNesting = 256
+const (
+	// maxNesting caps the depth of parentheses, and with it the parser's stack.
+	// No valid package comes near it, as value types nest at most 100 deep.
+	maxNesting = 256
+	// maxScopes caps the nesting of component and instance types, whose bytes
+	// are copied once for each level. A package needs three.
+	maxScopes = 8
+	// maxMembers caps the fields, cases, elements or parameters of one type.
+	maxMembers = 10_000
+	// maxDeclarations caps those of the whole file, the implied ones included,
+	// and maxMentions its value types. No valid package has more of the latter.
+	maxDeclarations = 1_000_000
+	maxMentions     = 1_000_000
+)
 
 const (
 	preamble      = "\x00asm\x0d\x00\x01\x00"

@@ -138,6 +138,12 @@ func TestFaults(t *testing.T) {
 		{`(component (alias outer $c 0 (type)))`, `1:25: nothing that encloses this alias is called "$c"`, ""},
 		{`(component (alias outer 1 0 (type)))`, `1:25: only 0 levels enclose this alias`, ""},
 		{"(component (type " + strings.Repeat("(list ", 1<<16), `1:1542: lists are nested more than 256 deep`, ""},
+		{"(component " + strings.Repeat("(type (instance ", 9), `1:146: component and instance types are nested more than 8 deep`, ""},
+		{"(component (type (tuple " + strings.Repeat("u8 ", 10_001), `1:18: this type has more than 10000 parts`, ""},
+		{"(component (type $a u8) (type (instance\n" + strings.Repeat("(type (tuple "+strings.Repeat("$a ", 9_999)+"))\n", 100),
+			`101:30008: the file holds more than 1000000 declarations`, ""},
+		{"(component\n" + strings.Repeat("(type (tuple "+strings.Repeat("u8 ", 10_000)+"))\n", 101),
+			`102:14: the file holds more than 1000000 mentions of types`, ""},
 
 		// These show only in the binary.
 		{"(component\n (type (instance\n  (type u8)\n  (type (list 7))\n  (type u8))))", `4:3: value type: 7 is out of range: 1 are defined by here`, ""},
