@@ -91,7 +91,7 @@ func classOf(code uint32) (kind, form, hint string) {
 	}
 	switch {
 	case code < codePathPolicy:
-		return KindGzipDecompress, "whole gzip members, followed by zeros at most", damagedHint
+		return KindGzipDecompress, "a whole compressed stream, followed by zeros at most", damagedHint
 	case code < codePathTraversal:
 		return KindPathPolicy, `a relative UTF-8 path of short, non-empty segments, without ".." or backslashes`, "rename the entry and make the archive again"
 	}

@@ -86,7 +86,7 @@ A hard link becomes a copy. Symbolic links and devices are left out and named, o
 			fmt.Fprintf(w, "extracted %s into %s\n", summarizeEntries(result), safetext.Line(dir))
 		})
 	})
-	cmd.Flags().StringVarP(&dir, "directory", "C", "", "the folder to extract into, `DIR`")
+	cmd.Flags().StringVarP(&dir, "directory", "C", "", "extract into the folder `DIR`")
 	_ = cmd.MarkFlagDirname("directory")
 	return cmd
 }
