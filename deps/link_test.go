@@ -1,7 +1,6 @@
 package deps_test
 
 import (
-	"errors"
 	"strings"
 	"testing"
 
@@ -75,7 +74,7 @@ func TestMASTVersionsMustAgree(t *testing.T) {
 	w.folder("app", `old = "1"`, `types = "1"`)
 	w.build("app")
 	w.folder("app", `new = "1"`)
-	if err := w.refusesBuild("app", "new@1.0.0 has MAST 0.0.4", "but app@1.0.0 has MAST 0.0.3"); !errors.Is(err, mast.ErrMixedVersions) {
+	if r := w.refusesBuild("app", "new@1.0.0 has MAST 0.0.4", "but app@1.0.0 has MAST 0.0.3"); !r.is(mast.ErrMixedVersions) {
 		t.Error("it does not match ErrMixedVersions")
 	}
 }

@@ -2,7 +2,6 @@ package deps_test
 
 import (
 	"bytes"
-	"errors"
 	"os"
 	"strings"
 	"testing"
@@ -41,12 +40,12 @@ func TestAConflictIsExplained(t *testing.T) {
 	w := newWorld(t)
 	w.publish("c@1.0.0; c@2.0.0; b@1.0.0 c:2; a@1.0.0 b:1")
 	w.folder("app", `a = "1"`, `c = "1"`)
-	err := w.refusesBuild("app", `the dependencies cannot all be met:
+	r := w.refusesBuild("app", `the dependencies cannot all be met:
   app@1.0.0 needs a "1"
     a@1.0.0 needs b "1"
       b@1.0.0 needs c "2"
   app@1.0.0 needs c "1"`, "unpinned dependencies on c share one version")
-	if !errors.Is(err, deps.ErrConflict) {
+	if !r.is(deps.ErrConflict) {
 		t.Error("it does not match ErrConflict")
 	}
 	w.publish("x@1.0.0 app:1")
@@ -63,7 +62,7 @@ func TestFoundNowhere(t *testing.T) {
 		"b@1.0.0 in registry R has the digest", `dependency c "3" was found nowhere`)
 	for _, opts := range []*bool{&w.opts.Strict, &w.opts.Locked} {
 		*opts = true
-		if err := w.refusesBuild("app", `dependency c "3" was found nowhere`); !errors.Is(err, deps.ErrNotFound) {
+		if r := w.refusesBuild("app", `dependency c "3" was found nowhere`); !r.is(deps.ErrNotFound) {
 			t.Error("it does not match ErrNotFound")
 		}
 		*opts = false
@@ -99,7 +98,7 @@ func TestAMissingRegistryFolderIsAnError(t *testing.T) {
 	w := newWorld(t)
 	w.folder("app", `a = "1"`)
 	w.check(os.Remove(w.location))
-	if err := w.refusesBuild("app", "a in registry R: the registry's folder does not exist"); errors.Is(err, deps.ErrNotFound) {
+	if r := w.refusesBuild("app", "a in registry R: the registry's folder does not exist"); r.is(deps.ErrNotFound) {
 		t.Error("it passes for found nowhere")
 	}
 }
@@ -119,7 +118,7 @@ func TestTheLockHoldsAndMovesNoFurtherThanItMust(t *testing.T) {
 	w.folder("app", `a = "2"`, `b = "1"`)
 	w.wantGraph("app", "a@2.0.0 b@1.0.0 c@1.2.0")
 	w.opts.Locked = true
-	if err := w.refusesBuild("app", "app/manifest.lock is not up to date", "it would have updated a 1.0.0 -> 2.0.0"); !errors.Is(err, deps.ErrLockStale) {
+	if r := w.refusesBuild("app", "app/manifest.lock is not up to date", "it would have updated a 1.0.0 -> 2.0.0"); !r.is(deps.ErrLockStale) {
 		t.Error("it does not match ErrLockStale")
 	}
 	w.check(os.Remove(w.path("app/manifest.lock")))
@@ -195,7 +194,7 @@ func TestAReadOnlyFolderGetsNoLock(t *testing.T) {
 	w.publish("a@1.0.0")
 	w.folder("app", `a = "1"`)
 	w.check(os.Chmod(w.path("app"), 0o555))
-	defer os.Chmod(w.path("app"), 0o755)
+	t.Cleanup(func() { w.check(os.Chmod(w.path("app"), 0o755)) })
 	w.build("app", "app/manifest.lock is not written, since its place is read-only")
 	w.refuses("app", func() error { _, err := w.update("app"); return err }, "permission denied")
 	if w.has("app/manifest.lock") {

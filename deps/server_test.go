@@ -1,7 +1,6 @@
 package deps_test
 
 import (
-	"errors"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -60,8 +59,8 @@ func TestAgainstARegistryServer(t *testing.T) {
 	w.build("new", "found nowhere")
 	for _, fail := range []func(){func() { refusing.Store(true) }, server.Close} {
 		fail()
-		if err := w.refusesBuild("new", "unknown in registry R"); errors.Is(err, deps.ErrNotFound) {
-			t.Errorf("a failing registry passes for found nowhere: %v", err)
+		if r := w.refusesBuild("new", "unknown in registry R"); r.is(deps.ErrNotFound) {
+			t.Errorf("a failing registry passes for found nowhere: %v", r.err)
 		}
 	}
 }

@@ -193,8 +193,8 @@ func TestKeys(t *testing.T) {
 	}
 	wantRefusal := func(name string, cause error) {
 		t.Helper()
-		if err := w.refusesBuild(name, "a@1.0.0", "a signature by key "+publisher.Public().ID()+" is required"); !errors.Is(err, cause) {
-			t.Errorf("got %v, want %v", err, cause)
+		if r := w.refusesBuild(name, "a@1.0.0", "a signature by key "+publisher.Public().ID()+" is required"); !r.is(cause) {
+			t.Errorf("got %v, want %v", r.err, cause)
 		}
 	}
 	keyed := fmt.Sprintf(`a = { version = "1", vendored = true, key = %q }`, publisher.Public())

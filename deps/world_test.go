@@ -2,6 +2,7 @@ package deps_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -160,8 +161,13 @@ func (w *world) snapshot(name string) map[string]string {
 	return files
 }
 
+// A refusal is a failure that was expected.
+type refusal struct{ err error }
+
+func (r refusal) is(cause error) bool { return errors.Is(r.err, cause) }
+
 // refuses demands that work fails with the given words and leaves the folder as it was.
-func (w *world) refuses(name string, work func() error, words ...string) error {
+func (w *world) refuses(name string, work func() error, words ...string) refusal {
 	w.Helper()
 	before := w.snapshot(name)
 	err := work()
@@ -172,10 +178,10 @@ func (w *world) refuses(name string, work func() error, words ...string) error {
 	if !maps.Equal(before, w.snapshot(name)) {
 		w.Error("the failure changed the folder")
 	}
-	return err
+	return refusal{err}
 }
 
-func (w *world) refusesBuild(name string, words ...string) error {
+func (w *world) refusesBuild(name string, words ...string) refusal {
 	w.Helper()
 	return w.refuses(name, func() error { _, _, err := w.tryBuild(name); return err }, words...)
 }
