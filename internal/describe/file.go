@@ -63,7 +63,7 @@ func Open(source io.ReaderAt, size int64) (File, error) {
 	switch magic := string(head); {
 	case size == 0:
 		return nil, errors.New("the file is empty")
-	case strings.HasPrefix(codec.Magic, magic):
+	case magic == codec.Magic[:len(magic)]: // codec reports a file that ends within it
 		pkg, err := codec.Open(source, size)
 		if err != nil {
 			return nil, err

@@ -70,7 +70,7 @@ func build(ctx context.Context, out string) error {
 	if err := copyRuntime(ctx, stage.Path()); err != nil {
 		return err
 	}
-	if _, err := goCommand(ctx, "build", "-trimpath", "-ldflags=-s -w", "-o", filepath.Join(stage.Path(), wasmName), module+"/web/wasm"); err != nil {
+	if _, err := goCommand(ctx, "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", filepath.Join(stage.Path(), wasmName), module+"/web/wasm"); err != nil {
 		return err
 	}
 	if err := checkReplaceable(out, stage.Path()); err != nil {
