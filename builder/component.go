@@ -165,7 +165,7 @@ func (s *exactSupplier) explain(err error) error {
 		if !strings.Contains(fault.Message, miss.wanted.String()) {
 			continue
 		}
-		fault.WithHint("the dependency of that name holds %s; write that instead", miss.held)
+		fault.Hint = fmt.Sprintf("the dependency of that name holds %s; write that instead", miss.held)
 		if miss.wanted.Version != "" && miss.wanted.Version != miss.held.Version {
 			fault.Hint += fmt.Sprintf(", or choose the other release with `midenpkg update NAME@%s`", miss.wanted.Version)
 		}

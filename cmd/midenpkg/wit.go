@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -57,6 +58,9 @@ func runWITEncode(cmd *cobra.Command, path, output string) error {
 	if output == "" {
 		return usageErrorf("name the file to write with -o")
 	}
+	// A usual package is then done before the first collection.
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
+
 	source, _ := os.Stat(path)
 	if target, err := os.Stat(output); err == nil && (os.SameFile(source, target) || isWITText(output)) {
 		return diag.WithHint(fmt.Errorf("%s is a source, and would be lost", output), "choose another output with -o")
@@ -127,7 +131,7 @@ func addWITFlags(cmd *cobra.Command) {
 }
 
 func loadWIT(cmd *cobra.Command, path string) (*wit.Package, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		if pkg, err := packagedWIT(path); !errors.Is(err, codec.ErrNotPackage) || filepath.Ext(path) == ".mpkg" {
 			return pkg, err
 		}

@@ -137,7 +137,7 @@ func (p *parser) unexpected(want string, spellings ...string) *diag.Diagnostic {
 	}
 	d := p.at(p.token, "expected %s, found %s", want, p.quote(p.token))
 	if likely := diag.Suggest(p.token.text, spellings); likely != "" && likely != p.token.text {
-		d.WithHint("did you mean %q?", likely)
+		return d.WithHint("did you mean %q?", likely)
 	}
 	return d
 }
