@@ -12,6 +12,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -109,7 +110,7 @@ func TestEnvironmentIsMinimal(t *testing.T) {
 	t.Setenv("SECRET", "x")
 	for variable := range strings.Lines(do(t, "greet\nenv", host.Options{}).Files(t)["env"]) {
 		name, _, _ := strings.Cut(variable, "=")
-		if !strings.Contains(" MIDENPKG_PLUGIN MIDENPKG_PLUGIN_FILES PLUGIN_PROTOCOL_VERSIONS GOMAXPROCS SYSTEMROOT ", " "+name+" ") {
+		if !slices.Contains([]string{"MIDENPKG_PLUGIN", "MIDENPKG_PLUGIN_FILES", "PLUGIN_PROTOCOL_VERSIONS", "GOMAXPROCS", "SYSTEMROOT"}, name) {
 			t.Errorf("the plugin sees %s", name)
 		}
 	}

@@ -48,7 +48,7 @@ func List() (all []*Plugin, warnings []string, err error) {
 	}
 	store, err := storeDir()
 	if err != nil {
-		return all, []string{err.Error()}, nil
+		return all, []string{err.Error()}, nil //nolint:nilerr // with no home folder, nothing is installed
 	}
 	folders, err := os.ReadDir(store)
 	if errors.Is(err, fs.ErrNotExist) {

@@ -81,6 +81,16 @@ func TestEveryCutIsNoticed(t *testing.T) {
 	}
 }
 
+func TestNoChangedByteChangesContentUnnoticed(t *testing.T) {
+	good := zipped(tarOf("text"), gzip.BestCompression)
+	for at := range good {
+		r := formattest.Read(t, tgz.Format{}, formattest.Changed(good, at, string([]byte{^good[at]})))
+		if r.Err == nil && !maps.Equal(r.Files(t), map[string]string{"a": "text"}) {
+			t.Errorf("byte %d: got %v", at, r.Items)
+		}
+	}
+}
+
 func TestInflationCapCountsEveryByte(t *testing.T) {
 	plain := slices.Concat(tarOf("text"), make([]byte, 4<<20))
 	source, size := host.Source{Data: zipped(plain, 1)}, int64(len(plain))

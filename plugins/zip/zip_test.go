@@ -160,6 +160,18 @@ func TestFaults(t *testing.T) {
 	}
 }
 
+func TestNoChangedByteChangesContentUnnoticed(t *testing.T) {
+	good := written(t, deflated("a", strings.Repeat("text", 100)), file{stdzip.FileHeader{Name: "b"}, "stored"})
+	want := read(t, good).Files(t)
+	for at := range good {
+		for _, flip := range []byte{1, 0xff} {
+			if r := read(t, formattest.Changed(good, at, string([]byte{good[at] ^ flip}))); r.Err == nil && !maps.Equal(r.Files(t), want) {
+				t.Errorf("byte %d ^ %#x: got %v", at, flip, r.Items)
+			}
+		}
+	}
+}
+
 func TestOverlapIsRefusedBeforeAnyEntry(t *testing.T) {
 	good := written(t, deflated("a", "text"), deflated("b", "text"), deflated("c", "text"))
 	for _, bomb := range [][]byte{inRecord(good, 2, 42, u32(0)), inRecord(good, 0, 20, u32(90))} {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
@@ -35,7 +36,7 @@ type Encoder struct {
 
 // NewEncoder returns an encoder that writes to w.
 func NewEncoder(w io.Writer) *Encoder {
-	return &Encoder{w: w, batch: make([]byte, 0, batchBytes+64), flushAt: firstBatchBytes}
+	return &Encoder{w: w, flushAt: firstBatchBytes}
 }
 
 // Entry starts an entry.
@@ -55,6 +56,7 @@ func (e *Encoder) Data(r io.Reader, size int64) (sent int64, err error) {
 	for sent < size && err == nil && e.err == nil {
 		room := int(min(size-sent, int64(batchBytes-len(e.batch))))
 		start := e.open(kindData)
+		e.batch = slices.Grow(e.batch, room)
 		var n int
 		e.filling = true
 		n, err = r.Read(e.batch[len(e.batch) : len(e.batch)+room])
