@@ -120,12 +120,12 @@ const end = "\x06\x08\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00"
 
 func TestMisbehaviourGetsAClearError(t *testing.T) {
 	for name, c := range map[string]struct{ plugin, deed, words string }{
-		"exit at the start":  {"quitter", "", "plugin quitter crashed (exit status 3); it printed:\n  | no \\x1b[2Jlicence"},
+		"exit at the start":  {"quitter", "", "plugin quitter crashed (exit status 3); it printed:…\n  | no \\x1b[2Jlicence"},
 		"no handshake":       {"mute", "", "plugin mute hangs: it made no headway for 500ms"},
 		"no gRPC":            {"deaf", "", "hangs"},
 		"newer protocol":     {"future", "", "Plugin version: 2"},
 		"an address to dial": {"dialler", "", "instead of the inherited pipes"},
-		"panic":              {"rogue", "panic", "crashed (exit status 2); it printed:\n  | panic: oops"},
+		"panic":              {"rogue", "panic", "crashed (exit status 2); it printed:…\n  | panic: oops"},
 		"exit midway":        {"rogue", "exit", "exited early and hung up before the end of the archive"},
 		"hang":               {"rogue", "hang", "hangs"},
 		"trickle":            {"rogue", "trickle", "hangs"},

@@ -135,9 +135,12 @@ func do(t *testing.T, deed string, options host.Options) formattest.Reading {
 	return formattest.Through(t, asPlugin("rogue"), host.Source{Data: []byte(deed)}, options)
 }
 
+// wantPluginError takes "…" in words for anything, such as the race detector's remarks.
 func wantPluginError(t *testing.T, err error, words string) {
 	t.Helper()
-	if _, ok := errors.AsType[*host.PluginError](err); !ok || !strings.Contains(err.Error(), words) || len(err.Error()) > 4096 {
-		t.Errorf("got %.500v, want a plugin error with %q", err, words)
+	for part := range strings.SplitSeq(words, "…") {
+		if _, ok := errors.AsType[*host.PluginError](err); !ok || !strings.Contains(err.Error(), part) || len(err.Error()) > 4096 {
+			t.Errorf("got %.500v, want a plugin error with %q", err, part)
+		}
 	}
 }
