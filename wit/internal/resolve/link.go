@@ -48,6 +48,9 @@ type linker struct {
 	*resolver
 	pos      model.Pos
 	unlinked *model.Type // a type without a link that was met, if any
+	// A type that a world defines twice stays two, as it does in wasm-tools when
+	// the world is included.
+	inWorld bool
 }
 
 func (l *linker) link(t *model.Type) *model.Type {
@@ -63,7 +66,9 @@ func (l *linker) link(t *model.Type) *model.Type {
 	linked := t.Map(l.link)
 	if l.unlinked == nil {
 		linked.Pos = l.pos
-		linked = l.intern(linked)
+		if !l.inWorld {
+			linked = l.intern(linked)
+		}
 		l.links.types[t], l.unlinked = linked, before
 	}
 	return linked
@@ -124,6 +129,7 @@ func (r *resolver) linkBinary(s *source) {
 		}
 		r.measureChain(iface, 0, l.pos)
 	}
+	l.inWorld = true
 	for _, world := range s.binary.Worlds {
 		world.Package, world.Pos = s.resolved, l.pos
 		for item := range world.Items() {
