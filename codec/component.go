@@ -14,6 +14,10 @@ const (
 	lastSectionID = 12
 	// forestFirstByte is no section id, so it marks the end of the component.
 	forestFirstByte = 'M'
+
+	// maxComponentSections ends a walk over endless empty sections. WIT needs two
+	// for each interface or world, and has under a million of those.
+	maxComponentSections = 1 << 21
 )
 
 // skipComponent walks a component's top-level sections, up to the forest or the end of the input.
@@ -21,7 +25,8 @@ func skipComponent(c *cursor) {
 	start := c.offset
 	preamble := c.bytes("wit", len(componentPreamble))
 	c.require(string(preamble) == componentPreamble, "%q does not begin a WebAssembly component", preamble)
-	for c.err == nil && c.offset < c.size && c.peek("wit section id") != forestFirstByte {
+	for sections := int64(1); c.err == nil && c.offset < c.size && c.peek("wit section id") != forestFirstByte; sections++ {
+		c.check(checkLimit(sections, maxComponentSections, "sections of WIT"))
 		id := c.byte("wit section id")
 		c.require(id <= lastSectionID, "%d is no section of a component", id)
 		size, _ := c.leb128("wit section size", MaxComponentBytes, "bytes")

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,6 +19,9 @@ import (
 
 // listedFiles keeps the hint for a missing file short.
 const listedFiles = 10
+
+// copyStep is how much is printed between looks for an interrupt.
+const copyStep = 4 << 20
 
 func init() { register(newCatCommand) }
 
@@ -39,7 +44,7 @@ On a terminal, control characters and bytes that are not text are escaped.`,
 			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], hintAtFiles(err))
 			}
-			if err := printFile(cmd.OutOrStdout(), file); err != nil {
+			if err := printFile(cmd.Context(), cmd.OutOrStdout(), file); err != nil {
 				return fmt.Errorf("%s: %s: %w", args[0], file.Path, err)
 			}
 			return nil
@@ -65,7 +70,7 @@ func hintAtFiles(err error) error {
 	return diag.WithHint(err, "it has %s", others)
 }
 
-func printFile(out io.Writer, file layout.File) error {
+func printFile(ctx context.Context, out io.Writer, file layout.File) error {
 	in, err := file.Open()
 	if err != nil {
 		return err
@@ -74,6 +79,12 @@ func printFile(out io.Writer, file layout.File) error {
 	if isTerminal(out) {
 		return safetext.Copy(out, in)
 	}
-	_, err = io.Copy(out, in)
+	for err == nil {
+		_, err = io.CopyN(out, in, copyStep)
+		err = cmp.Or(err, ctx.Err())
+	}
+	if err == io.EOF { //nolint:errorlint // a wrapped one is a fault of the package
+		return nil
+	}
 	return err
 }

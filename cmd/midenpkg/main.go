@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/safetext"
 )
 
@@ -18,14 +20,20 @@ const (
 	exitInterrupted = 130
 )
 
+// interruptGrace is how long an interrupted command gets to end by itself.
+const interruptGrace = 250 * time.Millisecond
+
 func main() { os.Exit(run()) }
 
 func run() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C kills at once
+	defer context.AfterFunc(ctx, func() {
+		stop() // a second Ctrl-C kills at once
+		exitOnceClean()
+	})()
 
-	cmd, err := newRootCommand().ExecuteContextC(ctx)
+	cmd, err := execute(ctx, newRootCommand())
 	switch {
 	case err == nil:
 		return 0
@@ -41,4 +49,15 @@ func run() int {
 	}
 	fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 	return exitUsage
+}
+
+// exitOnceClean ends work that heeds no context, such as parsing or a blocked
+// write, as soon as that leaves nothing behind.
+func exitOnceClean() {
+	for range time.Tick(interruptGrace) {
+		if !atomicfs.Busy() {
+			fmt.Fprintln(os.Stderr, "interrupted")
+			os.Exit(exitInterrupted)
+		}
+	}
 }

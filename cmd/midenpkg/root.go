@@ -1,8 +1,12 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"runtime/debug"
 	"strings"
 
@@ -32,6 +36,26 @@ func newRootCommand() *cobra.Command {
 	root.InitDefaultCompletionCmd()
 	classifyErrors(root)
 	return root
+}
+
+// execute runs root. Help or a version that cannot be printed is a failure,
+// though cobra would ignore the one and call the other wrong usage.
+func execute(ctx context.Context, root *cobra.Command) (*cobra.Command, error) {
+	var helpErr error
+	printHelp := root.HelpFunc()
+	root.SetHelpFunc(func(cmd *cobra.Command, args []string) {
+		var text bytes.Buffer
+		out := cmd.OutOrStdout()
+		cmd.SetOut(&text)
+		printHelp(cmd, args)
+		cmd.SetOut(out)
+		_, helpErr = text.WriteTo(out)
+	})
+	cmd, err := root.ExecuteContextC(ctx)
+	if unprinted, ok := cmp.Or(err, helpErr).(*fs.PathError); ok { //nolint:errorlint // a command's own errors come wrapped
+		return cmd, failure{unprinted}
+	}
+	return cmd, err
 }
 
 func currentVersion() string {

@@ -14,6 +14,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 
 	"github.com/gofrs/flock"
 )
@@ -34,12 +35,19 @@ const (
 // IsScratch reports whether name is that of a scratch folder, for code that lists a folder.
 func IsScratch(name string) bool { return strings.HasPrefix(name, scratchPrefix) }
 
+var inUse atomic.Int64
+
+// Busy reports whether this process has a scratch folder, which exiting now would leave.
+func Busy() bool { return inUse.Load() > 0 }
+
 type scratch struct {
 	dir  string
 	lock *flock.Flock
 }
 
 func newScratch(parent string) (*scratch, error) {
+	inUse.Add(1) // the folder exists before it is claimed
+	defer inUse.Add(-1)
 	Sweep(parent)
 	for range claimAttempts {
 		dir, err := os.MkdirTemp(parent, scratchPrefix)
@@ -68,6 +76,7 @@ func claim(dir string, flag int) (*scratch, error) {
 		_ = lock.Close()
 		return nil, err
 	}
+	inUse.Add(1)
 	return &scratch{dir: dir, lock: lock}, nil
 }
 
@@ -78,6 +87,7 @@ func (s *scratch) remove() {
 	if !s.lock.Locked() {
 		return
 	}
+	defer inUse.Add(-1)
 	if s.empty() != nil {
 		_ = s.lock.Close()
 		return

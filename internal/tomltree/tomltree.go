@@ -66,7 +66,7 @@ func (n *Node) Get(path ...string) *Node {
 		if n == nil {
 			break
 		}
-		n = n.byKey[key]
+		n = n.child(key)
 	}
 	return n
 }
@@ -207,11 +207,26 @@ func (r *reader) descend(table *Node, scope []string, expression *unstable.Node,
 }
 
 func (n *Node) add(child *Node) {
+	const few = 8 // most tables have fewer keys, and a map would double their size
+	if n.Children = append(n.Children, child); len(n.Children) <= few {
+		return
+	}
 	if n.byKey == nil {
 		n.byKey = map[string]*Node{}
 	}
-	n.byKey[child.Key] = child
-	n.Children = append(n.Children, child)
+	for _, unlisted := range n.Children[len(n.byKey):] {
+		n.byKey[unlisted.Key] = unlisted
+	}
+}
+
+func (n *Node) child(key string) *Node {
+	if n.byKey != nil {
+		return n.byKey[key]
+	}
+	if i := slices.IndexFunc(n.Children, func(c *Node) bool { return c.Key == key }); i >= 0 {
+		return n.Children[i]
+	}
+	return nil
 }
 
 func (r *reader) redefined(first *Node, again *unstable.Node) {
