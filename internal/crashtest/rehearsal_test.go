@@ -1,0 +1,195 @@
+//go:build linux && (amd64 || arm64)
+
+package crashtest
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// A scenario is a writing command in one situation, and what it promises.
+type scenario struct {
+	name  string
+	setup func(*sandbox)
+	line  string
+	// results are the files and folders that change, each in one step, in this
+	// order. Outside them, each file changes in one step of its own.
+	results []string
+	// kept are the results that a failure may leave new, since they are of use alone.
+	kept []string
+	// random results differ in each run, so only their sizes are compared.
+	random bool
+	// after checks whatever else must hold once the next run has ended.
+	after func(*sandbox)
+}
+
+// A rehearsal knows what a scenario does when nothing goes wrong.
+type rehearsal struct {
+	*sandbox
+	scenario
+	start, old, new snapshot
+	calls           []call
+	statusWhenDone  int // of a run that finds its result there already
+}
+
+// forEachScenario rehearses each scenario, then hands it to test.
+func forEachScenario(t *testing.T, test func(*rehearsal)) {
+	for _, sc := range scenarios {
+		t.Run(sc.name, func(t *testing.T) {
+			t.Parallel()
+			test(rehearse(t, sc))
+		})
+	}
+}
+
+func rehearse(t *testing.T, sc scenario) *rehearsal {
+	r := &rehearsal{sandbox: newSandbox(t), scenario: sc}
+	if sc.setup != nil {
+		sc.setup(r.sandbox)
+	}
+	r.start, _ = r.snapshot()
+	r.old, _ = r.observe()
+	got := r.meddle(func(_ *os.Process, c call) syscall.Errno {
+		r.calls = append(r.calls, c)
+		return 0
+	})
+	if got.status != 0 {
+		t.Fatal(got)
+	}
+	var scratch []string
+	r.new, scratch = r.observe()
+	changed := r.old.differences(r.new)
+	if len(scratch) > 0 || len(changed) == 0 || len(r.calls) == 0 {
+		t.Fatalf("an undisturbed run made %d calls, changed %q and left %q", len(r.calls), changed, scratch)
+	}
+	for _, result := range sc.results {
+		if !slices.ContainsFunc(changed, func(name string) bool { return isWithin(name, result) }) {
+			t.Fatalf("%s is not among what changes: %q", result, changed)
+		}
+	}
+	r.statusWhenDone = r.try(sc.line).status
+	return r
+}
+
+// meddle runs the command from the scenario's start.
+func (r *rehearsal) meddle(f func(*os.Process, call) syscall.Errno) outcome {
+	r.restore(r.start)
+	return r.sandbox.start(r.line, conditions{meddle: f}).wait()
+}
+
+// strike calls blow for the nth call that counts, from 0, and says which that was.
+func (r *rehearsal) strike(n int, counts func(call) bool, blow func(*os.Process) syscall.Errno, later func(call) syscall.Errno) (string, outcome) {
+	where, seen := "", 0
+	got := r.meddle(func(p *os.Process, c call) syscall.Errno {
+		switch {
+		case where != "":
+			return later(c)
+		case !counts(c):
+		case seen == n:
+			where = fmt.Sprintf("at call %d (%s)", n, c)
+			return blow(p)
+		default:
+			seen++
+		}
+		return 0
+	})
+	return where, got
+}
+
+// points returns the calls to strike at: all, or about sample of them. A sample
+// always has those that put a result in place, and the ones after them.
+func (r *rehearsal) points(counts func(call) bool, sample int) (points []int) {
+	calls := slices.DeleteFunc(slices.Clone(r.calls), func(c call) bool { return !counts(c) })
+	commits := func(n int) bool { return n >= 0 && (calls[n].name == "rename" || calls[n].name == "link") }
+	var distinct []int // of a run of writes to one file, the first two and the last
+	for n, c := range calls {
+		if n < 2 || n == len(calls)-1 || c != calls[n-2] || c != calls[n-1] || c != calls[n+1] {
+			distinct = append(distinct, n)
+		}
+	}
+	stride := len(distinct)/sample + 1
+	for i, n := range distinct {
+		if *exhaustive || i%stride == stride/2 || commits(n) || commits(n-1) {
+			points = append(points, n)
+		}
+	}
+	r.Logf("%d of %d points", len(points), len(calls))
+	return points
+}
+
+func (r *rehearsal) observe() (snapshot, []string) {
+	state, scratch := r.snapshot()
+	for name, file := range state {
+		if r.random && slices.Contains(r.results, name) && file != r.start[name] {
+			state[name] = item{file.mode, fmt.Sprint(len(file.content), " new bytes")}
+		}
+	}
+	return state, scratch
+}
+
+// wantNoHalves checks that each result is old or new, and that they changed in order.
+func (r *rehearsal) wantNoHalves(when string, now snapshot) {
+	r.Helper()
+	notOld, notNew := now.differences(r.old), now.differences(r.new)
+	for _, name := range notOld {
+		if slices.Contains(notNew, name) && !now[name].mode.IsDir() {
+			r.Errorf("%s: %s is neither old nor new", when, name)
+		}
+	}
+	pending := ""
+	for _, result := range r.results {
+		within := func(name string) bool { return isWithin(name, result) }
+		switch begun, unfinished := slices.ContainsFunc(notOld, within), slices.ContainsFunc(notNew, within); {
+		case begun && unfinished:
+			r.Errorf("%s: %s is part old and part new", when, result)
+		case begun && pending != "":
+			r.Errorf("%s: %s changed before %s", when, result, pending)
+		case unfinished:
+			pending = result
+		}
+	}
+}
+
+// wantNew checks for the end of a complete run.
+func (r *rehearsal) wantNew(when string) {
+	r.Helper()
+	now, scratch := r.observe()
+	if wrong := now.differences(r.new); len(wrong) > 0 {
+		r.Errorf("%s: %q differ from an undisturbed run's", when, wrong)
+	}
+	if len(scratch) > 0 {
+		r.Errorf("%s: %q is left", when, scratch)
+	}
+}
+
+// wantOld checks for the end of a run that failed and knew it. Whole files may
+// have entered the cache, and folders and lock files the home.
+func (r *rehearsal) wantOld(when string) {
+	r.Helper()
+	now, scratch := r.observe()
+	r.wantNoHalves(when, now)
+	changed := slices.DeleteFunc(now.differences(r.old), func(name string) bool {
+		within := func(top string) bool { return isWithin(name, top) }
+		return slices.ContainsFunc(r.kept, within) || strings.HasPrefix(name, "home/") && !slices.ContainsFunc(r.results, within)
+	})
+	if left := slices.Concat(changed, scratch); len(left) > 0 {
+		r.Errorf("%s: %q changed or is left", when, left)
+	}
+}
+
+// wantRecovery runs the command again. It may refuse work that is done, but must leave it done.
+func (r *rehearsal) wantRecovery(when string) {
+	r.Helper()
+	if got := r.try(r.line); got.status != 0 && got.status != r.statusWhenDone {
+		r.Errorf("%s, the next run: %v", when, got)
+		return
+	}
+	r.wantNew(when + ", after the next run")
+	if r.after != nil {
+		r.after(r.sandbox)
+	}
+}
