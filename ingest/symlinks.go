@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"fmt"
 	"maps"
 	"path"
 	"slices"
@@ -61,6 +62,9 @@ func (c *linkCopier) copy(destination, from string, inside []string) error {
 	hops := maxLinkHops
 	original, found := c.resolve(parentOf(from), path.Base(from), &hops)
 	switch {
+	case hops < 0:
+		c.skip(destination, fmt.Sprintf("a symlink that leads in a circle, or through more than %d links", maxLinkHops))
+		return c.countOther(destination)
 	case !found:
 		c.skip(destination, "a symlink that leads to nothing in the archive")
 		return c.countOther(destination)

@@ -91,6 +91,9 @@ func (p *parser) open(node *tomltree.Node, title string, known ...string) *table
 		if slices.Contains(known, child.Key) {
 			continue
 		}
+		if len(p.faults) >= tomltree.MaxFaults { // wording a fault costs more than reading the key
+			break
+		}
 		message := fmt.Sprintf("unknown key %.80q in %s", child.Key, title)
 		if title == "" && child.Kind == tomltree.Table {
 			message = fmt.Sprintf("unknown section %.80q", child.Key)

@@ -71,7 +71,6 @@ func (c *Cache) Clean(ctx context.Context, options CleanOptions) (*Report, error
 }
 
 func (c *Cache) removeDamaged(ctx context.Context, d manifest.Digest, report *Report) error {
-	atomicfs.Sweep(c.path(d, signaturesSuffix))
 	faults, err := c.faults(ctx, d)
 	for _, fault := range faults {
 		err = errors.Join(err, report.remove(fault.Path))

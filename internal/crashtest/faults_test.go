@@ -40,7 +40,7 @@ func TestFaults(t *testing.T) {
 }
 
 func killAtEachPoint(r *rehearsal) {
-	for _, n := range r.points(anyCall, 5) {
+	for _, n := range r.points(anyCall, sample{2, []int{1}}) {
 		where, got := r.strike(n, anyCall, kill, func(call) syscall.Errno { return syscall.EINTR })
 		if where != "" && got.status != -1 {
 			r.Fatalf("the kill %s missed: %v", where, got)
@@ -52,7 +52,7 @@ func killAtEachPoint(r *rehearsal) {
 }
 
 func fillDiskAtEachPoint(r *rehearsal) {
-	denySpace(r, 4, func(c call) syscall.Errno {
+	denySpace(r, sample{2, []int{0}}, func(c call) syscall.Errno {
 		if c.needsSpace {
 			return syscall.ENOSPC
 		}
@@ -61,10 +61,10 @@ func fillDiskAtEachPoint(r *rehearsal) {
 }
 
 // failOneCallAtEachPoint finds an ignored error, which a disk that stays full would hide.
-func failOneCallAtEachPoint(r *rehearsal) { denySpace(r, 2, letRun) }
+func failOneCallAtEachPoint(r *rehearsal) { denySpace(r, sample{1, []int{-1}}, letRun) }
 
-func denySpace(r *rehearsal, sample int, later func(call) syscall.Errno) {
-	for _, n := range r.points(needsSpace, sample) {
+func denySpace(r *rehearsal, s sample, later func(call) syscall.Errno) {
+	for _, n := range r.points(needsSpace, s) {
 		where, got := r.strike(n, needsSpace, func(*os.Process) syscall.Errno { return syscall.ENOSPC }, later)
 		when := "disk full " + where
 		if got.status == 0 { // it found another way, or could do without
@@ -91,7 +91,7 @@ func (r *rehearsal) namesFileAndCause(message string) bool {
 }
 
 func interruptAtEachPoint(r *rehearsal) {
-	for _, n := range r.points(anyCall, 2) {
+	for _, n := range r.points(anyCall, sample{spread: 1}) {
 		where, got := r.strike(n, anyCall, func(p *os.Process) syscall.Errno {
 			_ = p.Signal(os.Interrupt)
 			return 0

@@ -46,10 +46,12 @@ func TestArchiveLimits(t *testing.T) {
 		{name: "link", lines: extract("a.tar"), want: "max_link_bytes", setup: tarred(1, func(int) tar.Header {
 			return tar.Header{Name: "l", Typeflag: tar.TypeSymlink, Linkname: strings.Repeat("t", 4097)}
 		})},
-		{name: "links on one path", lines: lines("build a.tar"), want: "links", setup: writing("a.tar", func() string {
-			return tarOf(append(entries(9, func(i int) tar.Header {
-				return tar.Header{Name: fmt.Sprint("etc/", i, ".so"), Typeflag: tar.TypeSymlink, Linkname: file(i + 1).Name}
-			}), tar.Header{Name: "etc/9.so"})...)
+		{name: "links on one path", lines: lines("build a.tar"), want: "more than 8 links", setup: writing("a.tar", func() string {
+			links := entries(9, func(i int) tar.Header {
+				return tar.Header{Name: file(i).Name, Typeflag: tar.TypeSymlink, Linkname: file(i + 1).Name}
+			})
+			links[0].Name = "manifest.toml"
+			return tarOf(append(links, file(9))...)
 		})},
 		{name: "path", setup: named(strings.Repeat("d/", 2048) + "f"), lines: extract("a.tar"), want: "4096"},
 		{name: "part of a path", setup: named(strings.Repeat("n", 256)), lines: extract("a.tar"), want: "255"},

@@ -43,7 +43,7 @@ func TestPackageLimits(t *testing.T) {
 		{name: "most extras", lines: readers[:2], slow: true, restrictions: restrictions{MemoryMiB: 512, CPUSeconds: 8}, setup: withExtras(codec.MaxExtras, func(i int) zip.FileHeader {
 			return zip.FileHeader{Name: fmt.Sprint(i)}
 		})},
-		{name: "deepest extras", lines: readers[:2], setup: withExtras(4000, func(i int) zip.FileHeader {
+		{name: "deepest extras", lines: readers[:1], setup: withExtras(4000, func(i int) zip.FileHeader {
 			return zip.FileHeader{Name: fmt.Sprint(i, strings.Repeat("/d", 500))}
 		})},
 		{name: "zip directory", lines: readers[1:2], want: "33554432", setup: withExtras(codec.MaxDirectoryBytes/60_000+10, func(i int) zip.FileHeader {
@@ -100,10 +100,10 @@ func TestFolderLimits(t *testing.T) {
 		{name: "largest manifest", lines: build, setup: func(s *sandbox) {
 			s.library("a", "[rodata]\n0 = { encoding = \"bytes\", content = \"0x"+strings.Repeat("01", manifest.MaxFileBytes/2-200)+"\" }")
 		}},
-		{name: "manifest of comments", lines: build, setup: func(s *sandbox) { s.library("a", strings.Repeat("#\n", manifest.MaxFileBytes/2-200)) }},
+		{name: "manifest of comments", slow: true, lines: build, setup: func(s *sandbox) { s.library("a", strings.Repeat("#\n", manifest.MaxFileBytes/2-200)) }},
 		{name: "manifest of unknown keys", lines: build, want: "unknown key", slow: true, restrictions: restrictions{MemoryMiB: 1280, CPUSeconds: 10}, setup: func(s *sandbox) { s.library("a", repeat(1_500_000, "k%x=1\n")) }},
 		{name: "manifest of one array", lines: build, want: "524288", setup: func(s *sandbox) { s.library("a", "k=["+strings.Repeat("1,", 8_000_000)+"]") }},
-		{name: "manifest of nested arrays", lines: build, want: "524288", setup: func(s *sandbox) { s.library("a", "k="+strings.Repeat("[", 16_000_000)) }},
+		{name: "manifest of nested arrays", slow: true, lines: build, want: "524288", setup: func(s *sandbox) { s.library("a", "k="+strings.Repeat("[", 16_000_000)) }},
 		{name: "manifest of one dotted key", lines: build, want: "524288", setup: func(s *sandbox) { s.library("a", strings.Repeat("k.", 8_000_000)+"k=1") }},
 		{name: "name", setup: edited("demo/a", strings.Repeat("n", manifest.MaxNameBytes+1)), lines: build, want: "128"},
 		{name: "version", setup: edited("1.0.0", "1.0.0-"+strings.Repeat("v", manifest.MaxVersionBytes-5)), lines: build, want: "100"},

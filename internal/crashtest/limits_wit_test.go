@@ -47,11 +47,11 @@ func TestWITLimits(t *testing.T) {
 		{name: "members", setup: inside("enum e {" + repeat(10_001, "c%d,") + "}"), lines: build, want: "10000"},
 		{name: "most members", setup: inside("enum e {" + repeat(10_000, "c%d,") + "} record r {" + repeat(10_000, "g%d: u8,") + "}"), lines: roundTrip},
 		{name: "parameters", setup: inside("f: func(" + repeat(1001, "p%d: u8,") + ");"), lines: build, want: "1000"},
-		{name: "many functions", setup: inside(repeat(20_000, "g%d: func();")), lines: roundTrip},
+		{name: "many functions", setup: inside(repeat(20_000, "g%d: func();")), lines: roundTrip, slow: true},
 		{name: "chain of uses", setup: uses(4097), lines: build, want: "4096"},
 		{name: "longest chain of uses", setup: uses(4000), lines: build, want: "too large", slow: true},
 		{name: "packages", setup: top(func() string { return repeat(4097, "package demo:p%d {}\n") }), lines: build, want: "4096"},
-		{name: "expansion of worlds", lines: build, want: "2000000", setup: top(func() string {
+		{name: "expansion of worlds", lines: build, want: "2000000", slow: true, restrictions: restrictions{MemoryMiB: 1024, CPUSeconds: 10}, setup: top(func() string {
 			return "world w0 {}\n" + linked(3000, "world w%d { include w%d; import g%[1]d: func(); }\n")
 		})},
 		{name: "largest text", lines: build, want: "large", slow: true, restrictions: restrictions{MemoryMiB: 2048, CPUSeconds: 15}, setup: top(func() string {

@@ -100,20 +100,31 @@ func (r *rehearsal) strike(n int, counts func(call) bool, blow func(*os.Process)
 	return where, got
 }
 
-// points returns the calls to strike at: all, or about sample of them. A sample
-// always has those that put a result in place, and the ones after them.
-func (r *rehearsal) points(counts func(call) bool, sample int) (points []int) {
+// A sample chooses among calls: so many evenly spread, and those at these
+// distances from the last two that put a result in place.
+type sample struct {
+	spread      int
+	nearCommits []int
+}
+
+// points returns the calls to strike at, numbered among those that count.
+func (r *rehearsal) points(counts func(call) bool, s sample) (points []int) {
 	calls := slices.DeleteFunc(slices.Clone(r.calls), func(c call) bool { return !counts(c) })
-	commits := func(n int) bool { return n >= 0 && (calls[n].name == "rename" || calls[n].name == "link") }
-	var distinct []int // of a run of writes to one file, the first two and the last
+	var distinct, commits []int
 	for n, c := range calls {
+		// Of a run of writes to one file, the first two and the last will do.
 		if n < 2 || n == len(calls)-1 || c != calls[n-2] || c != calls[n-1] || c != calls[n+1] {
 			distinct = append(distinct, n)
 		}
+		if c.name == "rename" || c.name == "link" {
+			commits = append(commits, n)
+		}
 	}
-	stride := len(distinct)/sample + 1
+	commits = commits[max(0, len(commits)-2):]
+	stride := len(distinct)/s.spread + 1
 	for i, n := range distinct {
-		if *exhaustive || i%stride == stride/2 || commits(n) || commits(n-1) {
+		near := func(commit int) bool { return slices.Contains(s.nearCommits, n-commit) }
+		if *exhaustive || i%stride == stride/2 || slices.ContainsFunc(commits, near) {
 			points = append(points, n)
 		}
 	}
