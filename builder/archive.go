@@ -20,7 +20,7 @@ import (
 // BuildArchive packs the package in a source archive of any format that
 // [ingest] reads, to the same bytes as [Build] gives for its folder. The manifest
 // is at the top of the archive or in one folder there, and can reach nothing
-// outside the archive. It sets Confine and Label itself.
+// outside the archive. It sets Dependencies.Confine and Label itself.
 func BuildArchive(ctx context.Context, path string, reading ingest.Options, opts Options) (*Result, error) {
 	if err := checkArchivePath(path, opts.Output); err != nil {
 		return nil, err
@@ -46,7 +46,7 @@ func BuildArchive(ctx context.Context, path string, reading ingest.Options, opts
 	if err != nil {
 		return nil, err
 	}
-	opts.Confine, opts.Label = work.Dir(), filepath.Join(path, top)
+	opts.Dependencies.Confine, opts.Label = work.Dir(), filepath.Join(path, top)
 	result, err := Build(ctx, filepath.Join(work.Dir(), top), opts)
 	if err != nil {
 		return nil, renamedError{err, names}

@@ -33,10 +33,6 @@ type Options struct {
 	// Dependencies says how they are resolved. Its BuildPath defaults to [BuildPath].
 	Dependencies deps.Options
 
-	// Confine, if set, is a folder that no path dependency may leave. Set it
-	// for sources that came from someone else.
-	Confine string
-
 	// Label stands for the package folder in messages. The default is its path.
 	Label string
 

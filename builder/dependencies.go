@@ -1,7 +1,6 @@
 package builder
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/midenpkg/midenpkg/codec"
@@ -36,7 +35,6 @@ type dependencies struct {
 func (b *build) resolveDependencies(ctx context.Context) (d *dependencies, err error) {
 	if b.dependencies == nil {
 		opts := b.opts.Dependencies
-		opts.Confine = cmp.Or(b.opts.Confine, opts.Confine)
 		if opts.BuildPath == nil {
 			opts.BuildPath = BuildPath
 		}
