@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -24,6 +25,7 @@ var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
 	"status":   scriptStatus,
 	"copytree": scriptCopyTree,
 	"needs":    scriptNeeds,
+	"rebuilds": scriptRebuilds,
 	"registry": scriptRegistry,
 }
 
@@ -79,4 +81,16 @@ func scriptRegistry(ts *testscript.TestScript, _ bool, _ []string) {
 	ts.Setenv("HOST", server.Host)
 	ts.Setenv("LOGIN", ocitest.DockerConfig(tb, server.Host, ocitest.Password))
 	ts.Setenv("WRONG_LOGIN", ocitest.DockerConfig(tb, server.Host, "wr0ng-pa55word"))
+}
+
+// rebuilds PKG... demands that each package unpacks to a folder that builds to the same bytes.
+func scriptRebuilds(ts *testscript.TestScript, _ bool, args []string) {
+	for _, path := range args {
+		ts.Check(ts.Exec("midenpkg", "unpack", path, "--force", "-C", ".unpacked"))
+		dir := strings.TrimSpace(strings.TrimPrefix(ts.ReadFile("stdout"), "unpacked "))
+		ts.Check(ts.Exec("midenpkg", "build", dir, "--offline", "-o", ".rebuilt"))
+		if ts.ReadFile(".rebuilt") != ts.ReadFile(path) {
+			ts.Fatalf("%s rebuilds to other bytes", path)
+		}
+	}
 }
