@@ -2,8 +2,10 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 )
@@ -27,6 +29,10 @@ func OpenWorkspace(ctx context.Context, source Source, options Options) (*Worksp
 	}
 	w := &Workspace{dir: dir}
 	if w.Result, err = j.extract(w.Dir()); err != nil {
+		if issue, ok := errors.AsType[*Issue](err); ok { // the scratch path means nothing to a user
+			shorten := strings.NewReplacer(w.Dir(), os.TempDir())
+			issue.Path, issue.Message = shorten.Replace(issue.Path), shorten.Replace(issue.Message)
+		}
 		w.Close()
 		return nil, err
 	}

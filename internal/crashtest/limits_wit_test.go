@@ -38,7 +38,7 @@ func TestWITLimits(t *testing.T) {
 		{name: "nesting", setup: inside("type t = " + strings.Repeat("list<", 1_000_000)), lines: build, want: "100"},
 		{name: "nesting through names", setup: inside("type t0 = u8;" + linked(101, "type t%d = list<t%d>;")), lines: build, want: "deep"},
 		{name: "type size", setup: inside("type t0 = list<u8>;" + linked(60, "type t%d = list<tuple<t%d, t%[2]d>>;")), lines: build, want: "too large"},
-		{name: "size of a value", setup: inside("type t = list<list<u8, 16384>, 16384>;"), lines: build, want: "large"},
+		{name: "size of a value", setup: inside("type t = list<list<u8, 16384>, 16384>;"), lines: build, want: "268435456"},
 		{name: "names written out", lines: build, want: "64 MiB", setup: top(func() string {
 			return "interface i { type " + strings.Repeat("n", 100_000) + " = u8; }\n" + repeat(700, "world w%d { import i; }\n")
 		})},

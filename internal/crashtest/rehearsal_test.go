@@ -23,6 +23,8 @@ type scenario struct {
 	kept []string
 	// random results differ in each run, so only their sizes are compared.
 	random bool
+	// slow ones are left to -exhaustive.
+	slow bool
 	// after checks whatever else must hold once the next run has ended.
 	after func(*sandbox)
 }
@@ -39,6 +41,9 @@ type rehearsal struct {
 // forEachScenario rehearses each scenario, then hands it to test.
 func forEachScenario(t *testing.T, test func(*rehearsal)) {
 	for _, sc := range scenarios {
+		if sc.slow && !*exhaustive {
+			continue
+		}
 		t.Run(sc.name, func(t *testing.T) {
 			t.Parallel()
 			test(rehearse(t, sc))

@@ -73,7 +73,7 @@ var scenarios = []scenario{
 
 	{name: "plugin install", setup: withPluginProgram, line: "plugin install plugin", results: []string{"home/plugins/empty"}},
 	{
-		name: "plugin install over", setup: all(withPluginProgram, withFile("../home/plugins/empty/damaged")),
+		name: "plugin install over", slow: true, setup: all(withPluginProgram, withFile("../home/plugins/empty/damaged")),
 		line: "plugin install plugin --force", results: []string{"home/plugins/empty"},
 	},
 	{name: "plugin remove", setup: all(withFile("../home/plugins/empty/a"), withFile("../home/plugins/empty/b")), line: "plugin remove empty", results: []string{"home/plugins/empty"}},

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -131,13 +132,17 @@ func (p *Plugin) writeTo(dir string) error {
 		return err
 	}
 	defer program.Discard()
-	if digest, err := copyProgram(program, p.Path); err != nil {
+	buffered := bufio.NewWriterSize(program, 1<<20)
+	if digest, err := copyProgram(buffered, p.Path); err != nil {
 		return err
 	} else if digest != p.SHA256 {
 		return fmt.Errorf("%s changed while it was being installed", p.Path)
 	}
 	text, err := json.MarshalIndent(record{recordVersion, p.SHA256, p.Info}, "", "  ")
 	if err != nil {
+		return err
+	}
+	if err := buffered.Flush(); err != nil {
 		return err
 	}
 	if err := program.Commit(); err != nil {
