@@ -111,3 +111,15 @@ func TestManifestsAsPeopleSaveThem(t *testing.T) {
 		}
 	}
 }
+
+func TestALargeSegmentUnpacksWhole(t *testing.T) {
+	data := make([]byte, 8<<20+12345)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	manifest := plainLibrary + "[rodata]\n0 = { path = 'data', encoding = 'bytes' }\n"
+	stored := fileText(t, filepath.Join(roundTrip(t, builtBytes(t, sourceTree{"manifest.toml": manifest, "data": string(data)}.write(t))), "rodata", "0x0.bin"))
+	for i, b := range data {
+		if at := i/4*8 + i%4; stored[at] != b || stored[at+4] != 0 {
+			t.Fatalf("byte %d is stored as % x", i, stored[i/4*8:][:8])
+		}
+	}
+}

@@ -22,6 +22,8 @@ import (
 const (
 	// copyBufferSize stays within a core's second-level cache.
 	copyBufferSize = 256 << 10
+	// sharedCopyBytes is the size from which one goroutine reads a file's next part while another writes.
+	sharedCopyBytes = 16 << 20
 	// maxWriters bounds the buffers, and the parts of a split forest, held at once.
 	maxWriters = 8
 )
@@ -78,18 +80,33 @@ func (w *fileWriter) write(ctx context.Context, file layout.File) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(w.copy(ctx, out, file), out.Close())
+	return cmp.Or(w.fill(ctx, out, file), out.Close())
 }
 
-func (w *fileWriter) copy(ctx context.Context, out *os.File, file layout.File) error {
+func (w *fileWriter) fill(ctx context.Context, out *os.File, file layout.File) error {
+	if file.Stored != nil && file.Size >= sharedCopyBytes {
+		half := file.Size / 2 / copyBufferSize * copyBufferSize
+		group, ctx := errgroup.WithContext(ctx)
+		for _, part := range [][2]int64{{0, half}, {half, file.Size - half}} {
+			offset, size := part[0], part[1]
+			group.Go(func() error {
+				return w.copy(ctx, io.NewOffsetWriter(out, offset), io.NewSectionReader(file.Stored, offset, size), size)
+			})
+		}
+		return group.Wait()
+	}
 	in, err := file.Open()
 	if err != nil {
 		return err
 	}
 	defer in.Close()
+	return w.copy(ctx, out, in, file.Size)
+}
+
+func (w *fileWriter) copy(ctx context.Context, out io.Writer, in io.Reader, size int64) error {
 	buf := copyBuffers.Get().(*[copyBufferSize]byte)
 	defer copyBuffers.Put(buf)
-	for left := file.Size; left > 0; left -= copyBufferSize {
+	for left := size; left > 0; left -= copyBufferSize {
 		chunk := buf[:min(left, copyBufferSize)]
 		if _, err := io.ReadFull(in, chunk); err != nil {
 			return err

@@ -56,14 +56,17 @@ func CheckElements(stored []byte, offset int64) error {
 func widen(buf []byte) {
 	le := binary.LittleEndian
 	groups := buf[len(buf)/2:]
-	for len(groups) >= bytesPerWord && len(buf) >= WordSize {
-		low, high := le.Uint64(groups), le.Uint64(groups[8:])
-		le.PutUint64(buf, low&0xffffffff)
-		le.PutUint64(buf[8:], low>>32)
-		le.PutUint64(buf[16:], high&0xffffffff)
-		le.PutUint64(buf[24:], high>>32)
-		buf, groups = buf[WordSize:], groups[bytesPerWord:]
+	whole := len(groups) - len(groups)%bytesPerWord
+	for i := 0; i < whole; i += bytesPerWord {
+		// Arrays compile to plain moves, where PutUint64 of a half-zero value goes byte by byte.
+		in, out := *(*[bytesPerWord]byte)(groups[i:]), (*[WordSize]byte)(buf[2*i:])
+		*out = [WordSize]byte{}
+		*(*[4]byte)(out[0:]) = [4]byte(in[0:])
+		*(*[4]byte)(out[8:]) = [4]byte(in[4:])
+		*(*[4]byte)(out[16:]) = [4]byte(in[8:])
+		*(*[4]byte)(out[24:]) = [4]byte(in[12:])
 	}
+	buf, groups = buf[2*whole:], groups[whole:]
 	for len(groups) >= bytesPerElement {
 		le.PutUint64(buf, uint64(le.Uint32(groups)))
 		buf, groups = buf[ElementSize:], groups[bytesPerElement:]

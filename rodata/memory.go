@@ -34,13 +34,16 @@ func (m memory) fill(buf []byte, start int64) error {
 	end := start + int64(len(buf))/storedPerByte
 	m = m[sort.Search(len(m), func(i int) bool { return m[i].end > start }):]
 	m = m[:sort.Search(len(m), func(i int) bool { return m[i].start >= end })]
-	if len(m) == 1 && m[0].Encoding == Words && m[0].start <= start && end <= m[0].end {
+	covered := len(m) == 1 && m[0].start <= start && end <= m[0].end
+	if covered && m[0].Encoding == Words {
 		return m[0].readElements(buf, start)
 	}
 
 	// Byte pieces can share an element, so they are gathered before widening.
 	gathered := buf[len(buf)/2:]
-	clear(gathered)
+	if !covered {
+		clear(gathered)
+	}
 	for _, p := range m {
 		if from, to := max(p.start, start), min(p.end, end); p.Encoding == Bytes {
 			if err := p.read(gathered[from-start:to-start], from-p.start); err != nil {
