@@ -20,6 +20,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/filekind"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -55,7 +56,8 @@ type Result struct {
 // FileName is the usual name of the package that m describes, such as demo-wallet@1.0.0.mpkg.
 func FileName(m *manifest.Manifest) string { return strings.ReplaceAll(m.ID(), "/", "-") + ".mpkg" }
 
-// Build packs the folder dir. After an error or a kill, a file that was at the output's path is as it was.
+// Build packs the folder dir. It replaces only an earlier package, never a file of another kind.
+// After an error or a kill, a file that was at the output's path is as it was.
 func Build(ctx context.Context, dir string, opts Options) (*Result, error) {
 	b, err := openBuild(dir, opts)
 	if err != nil {
@@ -68,6 +70,9 @@ func Build(ctx context.Context, dir string, opts Options) (*Result, error) {
 	}
 	contents, err := b.gather(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(filekind.Mpkg.CheckOutput(path), b.checkOutsideExtras(path)); err != nil {
 		return nil, err
 	}
 
@@ -169,7 +174,8 @@ func (b *build) gather(ctx context.Context) (*codec.Contents, error) {
 	if err := resolved.checkLinks(ctx, forest); err != nil {
 		return nil, err
 	}
-	b.warnOfStaleNames(forest)
+	b.prepareNames(extras, forest)
+	b.warnOfStrays(forest)
 
 	stored := *b.manifest
 	stored.Debug, stored.Dependencies = extras.debug, resolved.graph.Manifest.Dependencies

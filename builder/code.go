@@ -69,9 +69,13 @@ func (b *build) listCode() ([]string, error) {
 	return files, err
 }
 
+func hasCodeExtension(file string) bool {
+	return slices.Contains([]string{layout.CodeExtension, ".masp", ".masl", ".masb"}, strings.ToLower(path.Ext(file)))
+}
+
 // holdsCode also trusts the extension, so that a damaged file is an error and not left out.
 func (b *build) holdsCode(e entry) bool {
-	if slices.Contains([]string{layout.CodeExtension, ".masp", ".masl", ".masb"}, strings.ToLower(path.Ext(e.path))) {
+	if hasCodeExtension(e.path) {
 		return true
 	}
 	var magic [4]byte

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -16,6 +15,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/filekind"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/wit"
 )
@@ -181,7 +181,7 @@ func checkExportTarget(target string, force bool) error {
 	switch {
 	case err != nil:
 		return nil //nolint:nilerr // it is absent, or writing will say what is wrong
-	case info.Mode().IsRegular() && beginsWith(target, codec.Magic):
+	case info.Mode().IsRegular() && filekind.Of(target) == filekind.Mpkg:
 		return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "it is a .mpkg package, so name another file")
 	case !force:
 		return exportExistsError(target)
@@ -191,17 +191,6 @@ func checkExportTarget(target string, force bool) error {
 
 func exportExistsError(target string) error {
 	return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "--force replaces it")
-}
-
-func beginsWith(path, magic string) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	start := make([]byte, len(magic))
-	_, err = io.ReadFull(file, start)
-	return err == nil && string(start) == magic
 }
 
 func writeExport(ctx context.Context, target string, data []byte, force bool) error {

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/layout"
 	"github.com/midenpkg/midenpkg/internal/pathrule"
 	"github.com/midenpkg/midenpkg/signing"
@@ -80,6 +82,18 @@ func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above
 			if err := b.walkExtras(ctx, found, e.path, append(above, e)); err != nil {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+// checkOutsideExtras refuses an output that the next build would pack.
+func (b *build) checkOutsideExtras(output string) error {
+	etc, _ := os.Stat(filepath.Join(b.folder.dir, layout.ExtrasFolder))
+	for at, _ := filepath.Abs(output); etc != nil && at != filepath.Dir(at); at = filepath.Dir(at) {
+		if info, err := os.Stat(at); err == nil && os.SameFile(info, etc) {
+			return diag.WithHint(fmt.Errorf("%s is inside %s, so the next build would pack it", output, b.folder.name(layout.ExtrasFolder)),
+				"choose another output with -o")
 		}
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/filekind"
 	"github.com/midenpkg/midenpkg/internal/layout"
 	"github.com/midenpkg/midenpkg/internal/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -126,6 +127,8 @@ func readMASP(file string) (*masp.Package, error) {
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", file, pathCause(err))
+	case info.IsDir():
+		return nil, diag.WithHint(fmt.Errorf("%s is a folder, not a .masp package", file), "name the file; the Miden compiler leaves it under target/miden/")
 	case !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%s is not a regular file", file)
 	case info.Size() > maspconv.MaxFileBytes:
@@ -142,6 +145,8 @@ func readMASP(file string) (*masp.Package, error) {
 	err = fmt.Errorf("%s: %w", file, err)
 	if errors.Is(err, masp.ErrUnsupportedVersion) {
 		err = diag.WithHint(err, "compile the package again, with a toolchain for one of those releases")
+	} else if filekind.Of(file) == filekind.Mpkg {
+		err = diag.WithHint(err, "`midenpkg unpack` gives its folder")
 	} else if _, forestErr := masp.ReadForest(data); forestErr == nil {
 		err = diag.WithHint(err, "such a file needs no import: put it in the lib/ of a folder from `midenpkg init`")
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
@@ -95,6 +96,8 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 			return nil, err
 		}
 		dependencies = dependencyLines(pkg.Dependencies())
+	} else if err := checkNoOtherWIT(f); err != nil {
+		return nil, err
 	} else {
 		add(witFile, firstWIT(name))
 	}
@@ -103,6 +106,17 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 		return nil, err
 	}
 	return result, nil
+}
+
+// checkNoOtherWIT keeps the sample interface from being packed in place of the author's own.
+func checkNoOtherWIT(f *folder) error {
+	entries := f.topEntries()
+	i := slices.IndexFunc(entries, isOtherWIT)
+	if i < 0 {
+		return nil
+	}
+	return diag.WithHint(fmt.Errorf("%s would be left out: a package's WIT text is in %s", f.name(entries[i].Name()), witFile),
+		"rename it; or for several files, write component.wasm with `midenpkg wit encode`")
 }
 
 func packageName(dir, given string) (string, error) {

@@ -38,10 +38,7 @@ The default is the current folder. The same sources always give the same bytes.`
 func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Options) (err error) {
 	options.Dependencies = dependencyOptions(cmd)
 	var key *signing.SecretKey
-	if cmd.Flags().Changed("sign") {
-		if keyPath == "" { // an unset variable in a pipeline must not give an unsigned release
-			return usageErrorf("--sign needs the path of a secret key")
-		}
+	if keyPath != "" {
 		if key, err = loadSecretKey(cmd, keyPath); err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/internal/filekind"
 )
 
 // buildSource builds a folder, or an archive of one under the flags of addArchiveFlags.
@@ -18,5 +19,8 @@ func buildSource(cmd *cobra.Command, source string, options builder.Options) (*b
 		return builder.Build(cmd.Context(), source, options)
 	}
 	result, err := builder.BuildArchive(cmd.Context(), source, reading, options)
+	if kind := filekind.Of(source); err != nil && kind != nil && reading.Format == "" {
+		return nil, kind.Mistaken(source, "a folder or an archive of one")
+	}
 	return result, asArchiveUsage(err)
 }

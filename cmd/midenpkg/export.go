@@ -77,14 +77,22 @@ func runExport(cmd *cobra.Command, path string, with []string, options builder.E
 		packages = append(packages, pkg.Package)
 	}
 	options.With, options.Dependencies = packages[1:], dependencyOptions(cmd)
-	options.Warn = func(warning string) { warn(cmd, warning) }
+	warnings := []string{}
+	options.Warn = func(warning string) {
+		warn(cmd, warning)
+		warnings = append(warnings, warning)
+	}
 	result, err := builder.Export(cmd.Context(), packages[0], options)
 	if _, inPackage := errors.AsType[*codec.FormatError](err); inPackage {
 		return fmt.Errorf("%s: %w", path, err)
 	} else if err != nil {
 		return err
 	}
-	return report(cmd, result, func(w *bytes.Buffer) {
+	value := struct {
+		*builder.ExportResult
+		Warnings []string `json:"warnings"`
+	}{result, warnings}
+	return report(cmd, value, func(w *bytes.Buffer) {
 		fmt.Fprintf(w, "exported %s: %s, MASP %s, for Miden VM %s\ndigest %s\n", result.Path, result.Kind, result.Format, result.VM, result.MASPDigest)
 	})
 }

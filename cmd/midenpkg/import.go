@@ -27,12 +27,20 @@ What a .mpkg has no field for goes in etc/masp.toml and etc/masp/, from which "m
   midenpkg build counter`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			options.Warn = func(warning string) { warn(cmd, safetext.Line(warning)) }
+			warnings := []string{}
+			options.Warn = func(warning string) {
+				warn(cmd, safetext.Line(warning))
+				warnings = append(warnings, warning)
+			}
 			result, err := builder.Import(cmd.Context(), args[0], options)
 			if err != nil {
 				return err
 			}
-			return report(cmd, result, func(w *bytes.Buffer) { describeImport(w, result) })
+			value := struct {
+				*builder.ImportResult
+				Warnings []string `json:"warnings"`
+			}{result, warnings}
+			return report(cmd, value, func(w *bytes.Buffer) { describeImport(w, result) })
 		},
 	}
 	cmd.Flags().StringVarP(&options.Dir, "output", "o", "", "make the folder `DIR` (default: the package's name)")

@@ -35,6 +35,9 @@ The secret key is encrypted with a password from the terminal, or from $` + pass
 }
 
 func runKeygen(cmd *cobra.Command, path string, unencrypted bool) error {
+	if path != "" && os.IsPathSeparator(path[len(path)-1]) || filepath.Ext(path) == ".pub" {
+		return usageErrorf("KEY names the secret key's file, such as release.key; the public key goes beside it")
+	}
 	secretPath, err := secretKeyPath(path)
 	if err != nil {
 		return err

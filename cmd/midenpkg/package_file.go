@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/describe"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/filekind"
 )
 
 // A packageFile is an open .mpkg file that has not been verified. Close it when done.
@@ -22,6 +23,11 @@ func (p *packageFile) Close() error { return p.file.Close() }
 // openPackage names path in its errors.
 func openPackage(path string) (*packageFile, error) {
 	pkg, file, err := openWith(path, codec.Open)
+	if errors.Is(err, codec.ErrNotPackage) {
+		if kind := filekind.Of(path); kind != nil {
+			err = kind.Mistaken(path, "a .mpkg package")
+		}
+	}
 	if err != nil {
 		return nil, err
 	}

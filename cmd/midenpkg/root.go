@@ -34,6 +34,7 @@ func newRootCommand() *cobra.Command {
 		root.AddCommand(newCommand())
 	}
 	root.InitDefaultCompletionCmd()
+	root.SetFlagErrorFunc(suggestFlag)
 	classifyErrors(root)
 	return root
 }
@@ -92,7 +93,11 @@ func classifyErrors(cmd *cobra.Command) {
 		cmd.Args, cmd.RunE = cobra.ArbitraryArgs, runGroup
 		return
 	}
+	explainArgumentCount(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := checkValues(cmd, args); err != nil {
+			return err
+		}
 		err := work(cmd, args)
 		if _, usage := errors.AsType[usageError](err); err == nil || usage {
 			return err
@@ -105,6 +110,9 @@ func classifyErrors(cmd *cobra.Command) {
 func runGroup(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return cmd.Help()
+	}
+	if args[0] == "version" && !cmd.HasParent() {
+		return usageErrorf("unknown command %q; did you mean --version?", args[0])
 	}
 	cmd.SuggestionsMinimumDistance = 2
 	if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {

@@ -57,12 +57,6 @@ read its MAST version and not be below its miden-version.`,
 }
 
 func runVerify(cmd *cobra.Command, path string, flags verifyFlags) error {
-	// An unset variable in a script must not turn a check off.
-	for _, name := range []string{"key", "signature", "vm-version"} {
-		if flag := cmd.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
-			return usageErrorf("--%s is empty", name)
-		}
-	}
 	if flags.signature != "" && flags.key == "" {
 		return usageErrorf("--signature needs --key")
 	}

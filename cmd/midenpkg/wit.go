@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/filekind"
 	"github.com/midenpkg/midenpkg/internal/safetext"
 	"github.com/midenpkg/midenpkg/wit"
 )
@@ -62,8 +61,11 @@ func runWITEncode(cmd *cobra.Command, path, output string) error {
 	defer debug.SetGCPercent(debug.SetGCPercent(400))
 
 	source, _ := os.Stat(path)
-	if target, err := os.Stat(output); err == nil && (os.SameFile(source, target) || isWITText(output)) {
+	if target, err := os.Stat(output); err == nil && os.SameFile(source, target) {
 		return diag.WithHint(fmt.Errorf("%s is a source, and would be lost", output), "choose another output with -o")
+	}
+	if err := filekind.Wasm.CheckOutput(output); err != nil {
+		return err
 	}
 	pkg, err := loadWIT(cmd, path)
 	if err != nil {
@@ -73,6 +75,11 @@ func runWITEncode(cmd *cobra.Command, path, output string) error {
 	if err != nil {
 		return err
 	}
+	prune, err := atomicfs.MakeFolder(filepath.Dir(output))
+	if err != nil {
+		return err
+	}
+	defer prune()
 	if err := atomicfs.WriteFile(output, data, 0o666); err != nil {
 		return err
 	}
@@ -85,8 +92,6 @@ func runWITEncode(cmd *cobra.Command, path, output string) error {
 		fmt.Fprintf(w, "encoded %s to %s (%d bytes)\n", pkg.Name(), safetext.Line(output), len(data))
 	})
 }
-
-func isWITText(path string) bool { return filepath.Ext(path) == ".wit" || filepath.Ext(path) == ".wat" }
 
 func newWITPrintCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -131,10 +136,11 @@ func addWITFlags(cmd *cobra.Command) {
 }
 
 func loadWIT(cmd *cobra.Command, path string) (*wit.Package, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
-		if pkg, err := packagedWIT(path); !errors.Is(err, codec.ErrNotPackage) || filepath.Ext(path) == ".mpkg" {
-			return pkg, err
-		}
+	switch kind := filekind.Of(path); {
+	case kind == filekind.Mpkg || filepath.Ext(path) == ".mpkg":
+		return packagedWIT(path)
+	case kind != nil && kind != filekind.Wasm:
+		return nil, kind.Mistaken(path, "WIT or a .mpkg package")
 	}
 	features, _ := cmd.Flags().GetStringSlice("features")
 	return builder.LoadWIT(cmd.Context(), path, builder.WITOptions{

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/midenpkg/midenpkg/internal/diag"
+)
+
+// checkValues refuses empty values. An unset variable in a pipeline must not
+// turn a check off, or stand for the default key, registry or folder.
+func checkValues(cmd *cobra.Command, args []string) (err error) {
+	if i := slices.Index(args, ""); i >= 0 {
+		return usageErrorf("argument %d is empty", i+1)
+	}
+	cmd.Flags().Visit(func(flag *pflag.Flag) {
+		values := []string{flag.Value.String()}
+		if list, ok := flag.Value.(pflag.SliceValue); ok {
+			values = list.GetSlice()
+		}
+		switch {
+		case slices.Contains(values, ""):
+			err = usageErrorf("--%s is empty", flag.Name)
+		case flag.Name == "output" && slices.Contains(values, "-"):
+			err = usageErrorf("--output cannot be standard output; name a file")
+		}
+	})
+	return err
+}
+
+// explainArgumentCount shows how cmd is called, where cobra would only count.
+func explainArgumentCount(cmd *cobra.Command) {
+	check := cmd.Args
+	if check == nil {
+		return
+	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		err := check(cmd, args)
+		if err == nil || !strings.Contains(err.Error(), "arg(s)") {
+			return err
+		}
+		given := "none was given"
+		if len(args) > 0 {
+			given = fmt.Sprintf("it was given %q", args)
+		}
+		return diag.WithHint(fmt.Errorf("wrong number of arguments: %s", given), "write %s", cmd.UseLine())
+	}
+}
+
+// suggestFlag adds the likely spelling to an unknown flag.
+func suggestFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
+	// A long flag with one dash is read as a run of short ones.
+	word := unknown.GetSpecifiedName()
+	if run := unknown.GetSpecifiedShortnames(); run != "" {
+		word = run
+	}
+	if word == "o" || word == "output" {
+		word = "directory" // where the commands without --output write
+	}
+	if near := diag.Suggest(word, names); near != "" && len(word) > 1 {
+		return fmt.Errorf("%w; did you mean --%s?", err, near)
+	}
+	return err
+}
