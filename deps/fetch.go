@@ -20,8 +20,8 @@ func (g *Graph) Fetch(ctx context.Context) error { return g.session.fetchAll(ctx
 
 func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 	wanted := slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool {
-		if n.Package == nil {
-			n.Package = s.fetched[n.Digest]
+		if pkg := s.fetched[n.Digest]; n.Package == nil && pkg != nil && n.describes(pkg) {
+			n.Package = pkg
 		}
 		return n.Package != nil
 	})
@@ -32,7 +32,7 @@ func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 		} else if err != nil {
 			return err
 		}
-		if !slices.EqualFunc(entry.Package.Manifest().Dependencies, n.described.Dependencies, sameRecord) {
+		if !n.describes(entry.Package) {
 			return diag.WithHint(fmt.Errorf("%s lists other dependencies for %s than the package has", LockName, n.ID()),
 				"restore the file from version control, or run `midenpkg update %s`", n.Name)
 		}
@@ -41,6 +41,12 @@ func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 		n.Package, s.fetched[n.Digest] = entry.Package, entry.Package
 		return nil
 	})
+}
+
+// describes reports whether pkg is what the lock or the registry said of n.
+func (n *Node) describes(pkg *codec.Package) bool {
+	m := pkg.Manifest()
+	return m.ID() == n.ID() && slices.EqualFunc(m.Dependencies, n.described.Dependencies, sameRecord)
 }
 
 func sameRecord(a, b manifest.Dependency) bool {

@@ -131,7 +131,10 @@ func (g *Graph) fill(sh *shelf, solution *solver.Node) error {
 	nodes := map[*solver.Node]*Node{solution: g.Root, nil: nil}
 	for queue := []*solver.Node{solution}; len(queue) > 0; queue = queue[1:] {
 		chosen, n := queue[0], nodes[queue[0]]
-		for _, need := range chosen.Needs {
+		for i, need := range chosen.Needs {
+			if err := sh.checkIdentity(need, chosen.Dependencies[i]); err != nil {
+				return err
+			}
 			if _, seen := nodes[need]; !seen {
 				next := newNode(need.Package, FromRegistry)
 				next.shared, next.holding = need.Shared, sh.held[need.Digest]
@@ -156,4 +159,21 @@ func (g *Graph) fill(sh *shelf, solution *solver.Node) error {
 	}
 	slices.SortStableFunc(g.Packages, compareNodes)
 	return g.markEmbedded()
+}
+
+// checkIdentity catches a registry that gives one package the digest of another.
+// A graph knows packages by digest, so the other would stand in for it, signature and all.
+func (sh *shelf) checkIdentity(chosen *solver.Node, d manifest.Dependency) error {
+	if chosen == nil {
+		return nil
+	}
+	actual := chosen.Package
+	if h := sh.held[chosen.Digest]; h != nil {
+		actual = h.described
+	}
+	if actual.ID() == chosen.ID() && meets(actual, d) {
+		return nil
+	}
+	err := fmt.Errorf("the registry meets %s with the digest %s, which is also given for %s", solver.Describe(d), chosen.Digest, actual.ID())
+	return diag.WithHint(err, "two packages never have one digest: the registry is damaged, or was tampered with")
 }
