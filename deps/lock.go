@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"os"
 	"slices"
 	"syscall"
 
@@ -54,7 +55,14 @@ func (s *session) readLock(f *folder) error {
 	}
 	f.hasLock = true
 	f.lock, err = lockfile.Parse(f.lockPath(), data)
-	if err != nil && f.outer == nil && f.update != nil && f.update.all && !errors.Is(err, lockfile.ErrNewerFormat) {
+	if err == nil || errors.Is(err, lockfile.ErrNewerFormat) {
+		return err
+	}
+	// A link can lead to any file of the user's, which must be neither quoted nor replaced.
+	if _, notLink := os.Readlink(f.lockPath()); notLink == nil {
+		return diag.WithHint(fmt.Errorf("%s is a link to a file that is not a lock, or is damaged", f.lockPath()), "mend that file, or remove the link")
+	}
+	if f.outer == nil && f.update != nil && f.update.all {
 		f.damagedLock, err = true, nil
 	}
 	return err

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -41,5 +42,20 @@ func TestARegistryCannotPassOnePackageOffAsAnother(t *testing.T) {
 			arrange(w)
 			w.refusesBuild("app", "a@1.0.0", w.digest("a@1.0.0").String())
 		})
+	}
+}
+
+func TestUpdateSparesAFileThatTheLockLinksTo(t *testing.T) {
+	w := newWorld(t)
+	w.publish("a@1.0.0")
+	w.folder("app", `a = "1"`)
+	w.write("notes.txt", "the only copy\n")
+	if err := os.Symlink(w.path("notes.txt"), w.path("app/manifest.lock")); err != nil {
+		testenv.Missing(t, "this system makes no links: %v", err)
+	}
+	refused := w.refuses("app", func() error { _, err := w.update("app"); return err }, "app/manifest.lock is a link to a file that is not a lock")
+	w.equal(w.read("notes.txt"), "the only copy\n")
+	if strings.Contains(refused.err.Error(), "only copy") {
+		t.Errorf("the error quotes the file: %v", refused.err)
 	}
 }
