@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -56,7 +57,7 @@ func (d *draft) save(opts EditOptions, lock []rewrite) error {
 		return rewriteFiles(lock...)
 	}
 	// Resolving can take a while, and an editor may have saved the file since.
-	current, err := readFile(d.path(), manifest.MaxFileBytes)
+	current, err := regfile.Read(d.path(), manifest.MaxFileBytes)
 	if err != nil {
 		return err
 	}

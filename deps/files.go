@@ -11,32 +11,13 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-// statRegular refuses a pipe or a device, which reading could wait on for ever.
-func statRegular(path string) (fs.FileInfo, error) {
-	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a regular file", path)
-	}
-	return info, err
-}
-
-func readFile(path string, limit int64) ([]byte, error) {
-	info, err := statRegular(path)
-	if err != nil {
-		return nil, err
-	}
-	if info.Size() > limit {
-		return nil, fmt.Errorf("%s has %d bytes, and the limit is %d", path, info.Size(), limit)
-	}
-	return os.ReadFile(path)
-}
-
 func readManifest(dir string) (m *manifest.Manifest, text []byte, err error) {
 	path := filepath.Join(dir, manifest.FileName)
-	text, err = readFile(path, manifest.MaxFileBytes)
+	text, err = regfile.Read(path, manifest.MaxFileBytes)
 	if isAbsent(err) {
 		return nil, nil, marked{diag.WithHint(fmt.Errorf("there is no %s", path), "name a package folder, which holds %s", manifest.FileName), fs.ErrNotExist}
 	} else if err != nil {

@@ -2,7 +2,6 @@ package deps
 
 import (
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/pathrule"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -66,17 +66,13 @@ func (s *session) openVendorFile(path string) (*holding, error) {
 	if err := s.checkConfined(path); err != nil {
 		return nil, err
 	}
-	info, err := statRegular(path)
-	if err != nil {
-		return nil, err
-	}
-	file, err := os.Open(path)
+	file, size, err := regfile.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	s.onClose(file.Close)
 	var h *holding
-	pkg, err := codec.Open(file, info.Size())
+	pkg, err := codec.Open(file, size)
 	if err == nil {
 		h, err = hold(pkg, FromVendor, path, 0)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -59,7 +60,7 @@ func (s *session) signatureBeside(n *Node, key *signing.PublicKey) (*signing.Sig
 	if err := s.checkConfined(path); err != nil {
 		return nil, err
 	}
-	data, err := readFile(path, signing.MaxFileBytes)
+	data, err := regfile.Read(path, signing.MaxFileBytes)
 	if isAbsent(err) {
 		return nil, signing.ErrUnsigned
 	} else if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -47,7 +48,7 @@ func (s *session) readLock(f *folder) error {
 		return err
 	}
 	atomicfs.Sweep(f.dir) // a run that finds nothing to write must clean up too
-	data, err := readFile(f.lockPath(), lockfile.MaxBytes)
+	data, err := regfile.Read(f.lockPath(), lockfile.MaxBytes)
 	if isAbsent(err) {
 		return nil
 	} else if err != nil {

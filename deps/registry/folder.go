@@ -16,6 +16,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/internal/sigdir"
 	"github.com/midenpkg/midenpkg/internal/textfile"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -63,16 +64,9 @@ func (f *folder) list(_ context.Context, name string) (*listing, error) {
 
 func (f *folder) readIndex(name string) (l *listing, text string, err error) {
 	path := f.path(name, indexName)
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return &listing{}, "", f.explainAbsence(err)
-	case !info.Mode().IsRegular() || info.Size() > maxIndexBytes:
-		return nil, "", fmt.Errorf("%s is not a file of at most %d bytes", path, maxIndexBytes)
-	}
-	data, err := os.ReadFile(path)
+	data, err := regfile.Read(path, maxIndexBytes)
 	if err != nil {
-		return nil, "", err
+		return &listing{}, "", f.explainAbsence(err)
 	}
 	if text, err = textfile.Decode(path, data); err != nil {
 		return nil, "", err
@@ -123,18 +117,14 @@ func parseIndex(path, text string) (*listing, error) {
 }
 
 func (f *folder) download(_ context.Context, m *Metadata, w io.Writer) error {
-	info, err := os.Stat(f.packagePath(m))
+	file, size, err := regfile.Open(f.packagePath(m))
 	if err != nil {
 		return fmt.Errorf("it is listed, but its file cannot be read: %w", err)
 	}
-	if info.Size() != m.Size {
-		return fmt.Errorf("%s has %d bytes, and %d were published", f.packagePath(m), info.Size(), m.Size)
-	}
-	file, err := os.Open(f.packagePath(m))
-	if err != nil {
-		return err
-	}
 	defer file.Close()
+	if size != m.Size {
+		return fmt.Errorf("%s has %d bytes, and %d were published", f.packagePath(m), size, m.Size)
+	}
 	_, err = io.CopyN(w, file, m.Size)
 	return err
 }
@@ -185,16 +175,12 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, admi
 
 // holds reports whether the file of a listed version is sound.
 func (f *folder) holds(ctx context.Context, m *Metadata) bool {
-	file, err := os.Open(f.packagePath(m))
+	file, size, err := regfile.Open(f.packagePath(m))
 	if err != nil {
 		return false
 	}
 	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return false
-	}
-	pkg, err := codec.Open(file, info.Size())
+	pkg, err := codec.Open(file, size)
 	return err == nil && pkg.Digest() == m.Digest && pkg.Verify(ctx, codec.VerifyOptions{}) == nil
 }
 

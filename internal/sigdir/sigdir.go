@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -36,7 +37,7 @@ func Read(dir string) (signatures []*signing.Signature, damaged []string, err er
 			continue
 		}
 		path := filepath.Join(dir, entry.Name())
-		s, err := signing.LoadSignature(path)
+		s, err := load(path)
 		_, unreadable := errors.AsType[*fs.PathError](err)
 		switch {
 		case errors.Is(err, fs.ErrNotExist): // removed since the listing
@@ -55,11 +56,20 @@ func Read(dir string) (signatures []*signing.Signature, damaged []string, err er
 func Add(dir string, s *signing.Signature) error {
 	path := filepath.Join(dir, Name(s)+signing.Suffix)
 	atomicfs.Sweep(dir)
-	if present, err := signing.LoadSignature(path); err == nil && Name(present) == Name(s) {
+	if present, err := load(path); err == nil && Name(present) == Name(s) {
 		return nil
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	return atomicfs.WriteFile(path, s.Bytes(), 0o666)
+}
+
+// load is not signing.LoadSignature, which reads a pipe too, as a user who names one expects.
+func load(path string) (*signing.Signature, error) {
+	data, err := regfile.Read(path, signing.MaxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return signing.ParseSignature(data)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/home"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/internal/textfile"
 	"github.com/midenpkg/midenpkg/plugins"
 )
@@ -21,6 +22,9 @@ import (
 const (
 	recordFile    = "plugin.json"
 	recordVersion = 1
+
+	// maxRecordBytes is far above what the limits on a description allow.
+	maxRecordBytes = 1 << 20
 )
 
 // A record is the content of recordFile.
@@ -118,7 +122,7 @@ func readInstalled(store, name string) (*Plugin, error) {
 }
 
 func readRecord(path string) (r record, err error) {
-	data, err := os.ReadFile(path)
+	data, err := regfile.Read(path, maxRecordBytes)
 	if err != nil {
 		return r, err
 	}

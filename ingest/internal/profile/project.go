@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/regfile"
 	"github.com/midenpkg/midenpkg/internal/textfile"
 )
 
@@ -140,14 +140,7 @@ func (p *project) report(code, name string, err error, hint string) {
 }
 
 func readText(name string) ([]byte, error) {
-	info, err := os.Stat(name)
-	if err != nil {
-		return nil, err
-	}
-	if !info.Mode().IsRegular() || info.Size() > maxFileBytes {
-		return nil, fmt.Errorf("not a regular file of at most %d bytes", maxFileBytes)
-	}
-	data, err := os.ReadFile(name)
+	data, err := regfile.Read(name, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
