@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/home"
@@ -13,7 +14,7 @@ import (
 const ociScheme = "oci://"
 
 // userInfo matches "user:password@" in what is not plainly a path.
-var userInfo = regexp.MustCompile(`^[^./\\][^/\\]*:.*@`)
+var userInfo = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[^./\\][^/\\]*:.*@`) })
 
 // newStore never repeats a location that it refuses, since that may hold a password or token.
 func newStore(location string, options Options) (store, error) {
@@ -22,7 +23,7 @@ func newStore(location string, options Options) (store, error) {
 	case location == "":
 		dir, err := home.Config("registry")
 		return &folder{dir: dir, allowMissing: true}, err
-	case isURL && strings.ContainsAny(location, "@?#"), filepath.VolumeName(location) == "" && userInfo.MatchString(location):
+	case isURL && strings.ContainsAny(location, "@?#"), filepath.VolumeName(location) == "" && userInfo().MatchString(location):
 		return nil, diag.WithHint(errors.New("a registry's location must not hold a user name, password or query"),
 			"write oci://HOST/PREFIX, and store the password with `docker login HOST`")
 	case strings.HasPrefix(strings.ToLower(location), ociScheme):

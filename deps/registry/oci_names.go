@@ -4,13 +4,14 @@ import (
 	"encoding/hex"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/midenpkg/midenpkg/internal/sigdir"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
 // plainPart is what the strictest registries take as one level of a repository name.
-var plainPart = regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`)
+var plainPart = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[a-z0-9]+([_-][a-z0-9]+)*$`) })
 
 // A package name holds no ".", so an escaped part is never another's plain one.
 var escapeSeparators = strings.NewReplacer("-", ".h", "_", ".u")
@@ -19,7 +20,7 @@ var escapeSeparators = strings.NewReplacer("-", ".h", "_", ".u")
 func repositoryName(name string) string {
 	parts := strings.Split(name, "/")
 	for i, part := range parts {
-		if !plainPart.MatchString(part) {
+		if !plainPart().MatchString(part) {
 			parts[i] = escapeSeparators.Replace(part)
 		}
 	}

@@ -35,13 +35,15 @@ type Client struct {
 	answered  atomic.Bool // the host is known to be a registry
 }
 
-var hostPattern = regexp.MustCompile(`^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`)
+var hostPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`)
+})
 
 // New returns a client for "HOST[/PREFIX]". It makes no request, and its errors
 // do not repeat address.
 func New(address string, plainHTTP bool, timeout time.Duration) (*Client, error) {
 	host, prefix, _ := strings.Cut(strings.TrimRight(address, "/"), "/")
-	if !hostPattern.MatchString(host) {
+	if !hostPattern().MatchString(host) {
 		return nil, errors.New("the registry's location has no valid host: want oci://HOST[:PORT]/PREFIX")
 	}
 	if prefix != "" && (registry.Reference{Repository: prefix}).ValidateRepository() != nil {

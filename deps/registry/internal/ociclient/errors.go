@@ -117,8 +117,8 @@ func (s *secrets) add(values ...string) {
 }
 
 var (
-	urlUser  = regexp.MustCompile(`://[^\s"/]*@`)
-	urlQuery = regexp.MustCompile(`(/[^\s"?]*)\?[^\s"]*`)
+	urlUser  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`://[^\s"/]*@`) })
+	urlQuery = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(/[^\s"?]*)\?[^\s"]*`) })
 )
 
 // scrub makes outside text fit to print: one short line, with no secret, and
@@ -130,7 +130,7 @@ func (s *secrets) scrub(text string) string {
 	for _, secret := range longestFirst {
 		text = strings.ReplaceAll(text, secret, "***")
 	}
-	text = urlQuery.ReplaceAllString(urlUser.ReplaceAllString(text, "://"), "$1")
+	text = urlQuery().ReplaceAllString(urlUser().ReplaceAllString(text, "://"), "$1")
 	if len(text) > maxQuotedBytes {
 		text = text[:maxQuotedBytes] + "..."
 	}
