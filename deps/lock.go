@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"slices"
 	"syscall"
@@ -14,34 +13,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/regfile"
-	"github.com/midenpkg/midenpkg/manifest"
 )
-
-// A Change is a package that enters or leaves the lock, or takes another's place there.
-type Change struct {
-	Name      string          `json:"name"`
-	From      string          `json:"from,omitempty"` // the version that leaves, if any
-	To        string          `json:"to,omitempty"`   // the version that enters, if any
-	OldDigest manifest.Digest `json:"old_digest,omitzero"`
-	NewDigest manifest.Digest `json:"new_digest,omitzero"`
-}
-
-// String words the change, as in "updated foo 1.0.0 -> 1.1.0".
-func (c Change) String() string {
-	switch {
-	case c.From == "":
-		return fmt.Sprintf("locked %s %s", c.Name, c.To)
-	case c.To == "":
-		return fmt.Sprintf("dropped %s %s", c.Name, c.From)
-	case c.From == c.To:
-		return fmt.Sprintf("changed %s %s, digest %.14s... -> %.14s...", c.Name, c.To, c.OldDigest, c.NewDigest)
-	}
-	verb := "updated"
-	if from, to := parseVersion(c.From), parseVersion(c.To); from != nil && to != nil && to.LessThan(from) {
-		verb = "downgraded"
-	}
-	return fmt.Sprintf("%s %s %s -> %s", verb, c.Name, c.From, c.To)
-}
 
 func (s *session) readLock(f *folder) error {
 	if err := s.checkConfined(f.lockPath()); err != nil {
@@ -110,41 +82,6 @@ func (g *Graph) compareWithLock() error {
 		details = append(details, "it would have "+change.String())
 	}
 	return diag.WithHint(marked{errors.New(listSome(details, "\n  ")), ErrLockStale}, hint)
-}
-
-// changes pairs, for each name, the packages that leave with those that enter.
-func changes(before, after []lockfile.Entry) (list []Change) {
-	leaving, entering := absentFrom(after, before), absentFrom(before, after)
-	names := slices.AppendSeq(slices.Collect(maps.Keys(leaving)), maps.Keys(entering))
-	slices.Sort(names)
-	for _, name := range slices.Compact(names) {
-		for i := range max(len(leaving[name]), len(entering[name])) {
-			change := Change{Name: name}
-			if i < len(leaving[name]) {
-				change.From, change.OldDigest = leaving[name][i].Version, leaving[name][i].Digest
-			}
-			if i < len(entering[name]) {
-				change.To, change.NewDigest = entering[name][i].Version, entering[name][i].Digest
-			}
-			list = append(list, change)
-		}
-	}
-	return list
-}
-
-// absentFrom returns, by name, the entries whose digests others lack.
-func absentFrom(others, entries []lockfile.Entry) map[string][]lockfile.Entry {
-	present := map[manifest.Digest]bool{}
-	for _, e := range others {
-		present[e.Digest] = true
-	}
-	absent := map[string][]lockfile.Entry{}
-	for _, e := range entries {
-		if !present[e.Digest] {
-			absent[e.Name] = append(absent[e.Name], e)
-		}
-	}
-	return absent
 }
 
 // lockRewrite returns the change that makes the lock hold entries, or none if it does, however it was saved.
