@@ -5,11 +5,11 @@ import (
 	"errors"
 	"io/fs"
 	"runtime"
-	"strings"
 	"syscall"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/disk"
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
@@ -66,7 +66,7 @@ func issueOf(err error) *Issue {
 
 // proseIssue takes over the text of an error, and its hint if it has one.
 func proseIssue(code uint32, err error) *Issue {
-	message, hint, _ := strings.Cut(err.Error(), "\n  hint: ")
+	message, hint := diag.SplitHint(err)
 	issue := newIssue(code, "", "%s", message).causedBy(err)
 	return issue.hint("%s", cmp.Or(hint, issue.RewriteHint))
 }

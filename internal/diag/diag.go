@@ -96,6 +96,12 @@ func (l List) Unwrap() []error {
 	return errs
 }
 
+// SplitHint parts the text of an error from its hint, which is "" if it has none.
+func SplitHint(err error) (message, hint string) {
+	message, hint, _ = strings.Cut(err.Error(), hintPrefix)
+	return message, hint
+}
+
 // WithHint adds a line of advice to an error that has no position.
 func WithHint(err error, format string, args ...any) error {
 	return fmt.Errorf("%w%s%s", err, hintPrefix, fmt.Sprintf(format, args...))

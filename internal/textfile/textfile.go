@@ -35,7 +35,7 @@ func Decode(name string, data []byte) (string, error) {
 		return "", source.At(len(text), 1, "the file's UTF-16 is broken here").WithHint(resaveHint)
 	}
 	if !utf8.ValidString(text) {
-		at := firstInvalid(text)
+		at := FirstInvalid(text)
 		return "", source.At(at, 1, "byte 0x%02x is not valid UTF-8", text[at]).WithHint(resaveHint)
 	}
 	return text, nil
@@ -78,7 +78,8 @@ func fromUTF16(data []byte, order binary.ByteOrder) (text string, whole bool) {
 	return out.String(), len(data) == 0
 }
 
-func firstInvalid(text string) int {
+// FirstInvalid returns the offset of the first byte that is not UTF-8, or the length of text.
+func FirstInvalid(text string) int {
 	at := 0
 	for {
 		r, size := utf8.DecodeRuneInString(text[at:])

@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"unicode/utf8"
+
+	"github.com/midenpkg/midenpkg/internal/textfile"
 )
 
 // An Error locates a fault in a document.
@@ -35,7 +37,7 @@ func errorAt(doc []byte, offset int, format string, args ...any) *Error {
 // both count towards maxDepth, and the root is level 1.
 func Parse(doc []byte, maxDepth int) (Value, error) {
 	if !utf8.Valid(doc) {
-		return Value{}, errorAt(doc, firstInvalidByte(doc), "not valid UTF-8")
+		return Value{}, errorAt(doc, textfile.FirstInvalid(string(doc)), "not valid UTF-8")
 	}
 	// Depth comes first: encoding/json has a limit of its own, with a worse message.
 	if err := checkDepth(doc, maxDepth); err != nil {
@@ -48,17 +50,6 @@ func Parse(doc []byte, maxDepth int) (Value, error) {
 		return Value{}, err
 	}
 	return valueAt(doc, skipSpace(doc, 0)), nil
-}
-
-func firstInvalidByte(doc []byte) int {
-	at := 0
-	for {
-		r, size := utf8.DecodeRune(doc[at:])
-		if r == utf8.RuneError && size <= 1 {
-			return at
-		}
-		at += size
-	}
 }
 
 func syntaxError(doc []byte) *Error {

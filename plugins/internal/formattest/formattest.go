@@ -6,13 +6,12 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
@@ -124,12 +123,7 @@ func Conforms(tb testing.TB, plugin *host.Plugin, name string, sample []byte) {
 func Folder(tb testing.TB, files map[string]string) string {
 	tb.Helper()
 	dir := tb.TempDir()
-	for name, content := range files {
-		path := filepath.Join(dir, name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o755), os.WriteFile(path, []byte(content), 0o644)); err != nil {
-			tb.Fatal(err)
-		}
-	}
+	pkgtest.WriteFiles(tb, dir, files)
 	return dir
 }
 
