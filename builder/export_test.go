@@ -92,7 +92,7 @@ func TestAPinnedDependencyIsOfferedOrFetched(t *testing.T) {
 
 	published, err := registry.Open(t.TempDir(), registry.Options{})
 	if err == nil {
-		_, err = published.Publish(t.Context(), mathlib)
+		_, err = published.Publish(t.Context(), mathlib, registry.PublishOptions{})
 	}
 	if err != nil {
 		t.Fatal(err)

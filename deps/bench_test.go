@@ -36,7 +36,7 @@ func BenchmarkResolve(b *testing.B) {
 		slots <- struct{}{}
 		publishers.Go(func() {
 			for _, data := range packages {
-				must(r.Publish(b.Context(), pkgtest.Parse(b, data)))
+				must(r.Publish(b.Context(), pkgtest.Parse(b, data), registry.PublishOptions{}))
 			}
 			<-slots
 		})

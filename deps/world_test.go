@@ -97,7 +97,7 @@ func (w *world) publish(lines string) {
 func (w *world) publishBytes(data []byte, signatures ...*signing.Signature) {
 	pkg := pkgtest.Parse(w, data)
 	w.packages[pkg.Manifest().ID()] = data
-	must(must(registry.Open(w.location, registry.Options{})).Publish(w.Context(), pkg, signatures...))
+	must(must(registry.Open(w.location, registry.Options{})).Publish(w.Context(), pkg, registry.PublishOptions{Signatures: signatures}))
 }
 
 // folder writes the folder of name@1.0.0, a library. In its dependencies, <ID> stands for a digest.

@@ -8,8 +8,8 @@ import (
 	"github.com/midenpkg/midenpkg/internal/safetext"
 )
 
-// IssueSchema is the schema_version of an [Issue] in JSON.
-const IssueSchema = "x07.archive.issue@0.1.0"
+// issueSchema is the schema_version of an [Issue] in JSON.
+const issueSchema = "x07.archive.issue@0.1.0"
 
 // The kinds of [Issue]. A model archive fails only with [KindInvalidArchive]
 // and the last four.
@@ -76,7 +76,7 @@ func (i *Issue) JSON() []byte {
 	}
 	for _, field := range [][2]string{
 		{"expected_form", i.ExpectedForm}, {"kind", i.Kind}, {"message", message}, {"op", i.Op},
-		{"path", i.Path}, {"profile_id", i.ProfileID}, {"rewrite_hint", i.RewriteHint}, {"schema_version", IssueSchema},
+		{"path", i.Path}, {"profile_id", i.ProfileID}, {"rewrite_hint", i.RewriteHint}, {"schema_version", issueSchema},
 	} {
 		out = strictjson.AppendString(append(out, `,"`+field[0]+`":`...), field[1])
 	}

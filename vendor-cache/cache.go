@@ -25,7 +25,6 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/home"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -87,7 +86,7 @@ func (c *Cache) Open(ctx context.Context, d manifest.Digest) (*Entry, error) {
 // Ensure is like Open, but on a miss calls fetch to write the package, and
 // keeps the result if it is valid and has digest d. Of the processes that want
 // one package at once, one fetches and the others wait. fetch must not call
-// Ensure or Add.
+// Ensure.
 func (c *Cache) Ensure(ctx context.Context, d manifest.Digest, fetch func(io.Writer) error) (*Entry, error) {
 	if entry, err := c.Open(ctx, d); !errors.Is(err, ErrNotCached) {
 		return entry, err
@@ -104,18 +103,6 @@ func (c *Cache) Ensure(ctx context.Context, d manifest.Digest, fetch func(io.Wri
 		return nil, err
 	}
 	return c.Open(ctx, d)
-}
-
-// Add is Ensure for a package at hand, such as one just built.
-func (c *Cache) Add(ctx context.Context, r io.ReaderAt, size int64) (*Entry, error) {
-	pkg, err := codec.Open(r, size)
-	if err != nil {
-		return nil, err
-	}
-	return c.Ensure(ctx, pkg.Digest(), func(w io.Writer) error {
-		_, err := io.Copy(w, io.NewSectionReader(r, 0, size))
-		return err
-	})
 }
 
 func (c *Cache) store(ctx context.Context, d manifest.Digest, fetch func(io.Writer) error) error {

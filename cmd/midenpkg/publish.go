@@ -75,7 +75,7 @@ func runPublish(cmd *cobra.Command, path string, flags publishFlags) error {
 			return err
 		}
 	}
-	done, err := r.Publish(cmd.Context(), pkg.Package, signatures...)
+	done, err := r.Publish(cmd.Context(), pkg.Package, registry.PublishOptions{Signatures: signatures})
 	if err != nil {
 		return err
 	}

@@ -5,8 +5,8 @@ import (
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-// Describe returns the metadata that publishing pkg would store.
-func Describe(pkg *codec.Package) (*Metadata, error) {
+// metadataOf returns the metadata that publishing pkg would store.
+func metadataOf(pkg *codec.Package) (*Metadata, error) {
 	forest, err := pkg.Forest()
 	if err != nil {
 		return nil, err

@@ -102,7 +102,7 @@ func (r *Registry) checkLaterSignatures(ctx context.Context, cache *vendorcache.
 // checkMetadata holds the package to the request, and to any metadata that a
 // resolver may have relied on, whether or not the package was already cached.
 func (r *Registry) checkMetadata(entry *vendorcache.Entry, request Request) error {
-	actual, err := Describe(entry.Package)
+	actual, err := metadataOf(entry.Package)
 	if err != nil {
 		return err
 	}

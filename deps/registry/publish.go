@@ -18,21 +18,27 @@ const maxSignatures = 32
 // ErrConflict says that a version is taken by another package.
 var ErrConflict = errors.New("the version is taken")
 
+// PublishOptions adjust [Registry.Publish].
+type PublishOptions struct {
+	// Signatures are stored with the package, beside any that it has there.
+	Signatures []*signing.Signature
+}
+
 // A Publication says what [Registry.Publish] changed.
 type Publication struct {
 	NewPackage    bool // false if these very bytes were already published
 	NewSignatures int
 }
 
-// Publish verifies pkg and stores it with signatures. Repeating it changes
+// Publish verifies pkg and stores it. Repeating it changes
 // nothing, except to add signatures, or to finish what an interrupted call began.
 //
 // It refuses a package that vendors others, and a signature that names another
 // digest; having no public key, it can check signatures no further. If the
 // version, or one that differs only in case or build metadata, holds other
 // bytes, the error matches [ErrConflict].
-func (r *Registry) Publish(ctx context.Context, pkg *codec.Package, signatures ...*signing.Signature) (Publication, error) {
-	done, err := r.publish(ctx, pkg, signatures)
+func (r *Registry) Publish(ctx context.Context, pkg *codec.Package, opts PublishOptions) (Publication, error) {
+	done, err := r.publish(ctx, pkg, opts.Signatures)
 	r.mu.Lock()
 	delete(r.listings, pkg.Manifest().Name)
 	r.mu.Unlock()
@@ -43,7 +49,7 @@ func (r *Registry) publish(ctx context.Context, pkg *codec.Package, signatures [
 	if err := checkPublishable(ctx, pkg, signatures); err != nil {
 		return done, err
 	}
-	m, err := Describe(pkg)
+	m, err := metadataOf(pkg)
 	if err != nil {
 		return done, err
 	}

@@ -35,7 +35,7 @@ func open(location string) *registry.Registry {
 
 func publish(t *testing.T, r *registry.Registry, data []byte, signatures ...*signing.Signature) registry.Publication {
 	t.Helper()
-	done, err := r.Publish(t.Context(), pkgtest.Parse(t, data), signatures...)
+	done, err := r.Publish(t.Context(), pkgtest.Parse(t, data), registry.PublishOptions{Signatures: signatures})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,13 +93,13 @@ func testRegistry(t *testing.T, location string) {
 			pkgtest.Library(t, "fixed", "1.0.0", manifest.Dependency{Name: "b", Requirement: "1"}),
 			pkgtest.Library(t, "fixed", "1.0.0+again"),
 		} {
-			if _, err := r.Publish(t.Context(), pkgtest.Parse(t, other)); !errors.Is(err, registry.ErrConflict) {
+			if _, err := r.Publish(t.Context(), pkgtest.Parse(t, other), registry.PublishOptions{}); !errors.Is(err, registry.ErrConflict) {
 				t.Errorf("got %v", err)
 			}
 		}
 		vendoring := pkgtest.Contents("vendoring", "1.0.0")
 		vendoring.Extras = []codec.File{pkgtest.Vendor(t, data)}
-		if _, err := r.Publish(t.Context(), pkgtest.Parse(t, pkgtest.Marshal(t, vendoring))); err == nil || !strings.Contains(err.Error(), "it vendors fixed@1.0.0") {
+		if _, err := r.Publish(t.Context(), pkgtest.Parse(t, pkgtest.Marshal(t, vendoring)), registry.PublishOptions{}); err == nil || !strings.Contains(err.Error(), "it vendors fixed@1.0.0") {
 			t.Errorf("a vendored package: %v", err)
 		}
 	})
@@ -134,7 +134,7 @@ func TestRacingPublishersLoseNothing(t *testing.T) {
 	var group sync.WaitGroup
 	for i := range 16 {
 		group.Go(func() {
-			if _, err := open(dir).Publish(t.Context(), pkgtest.Parse(t, pkgtest.Library(t, "a", fmt.Sprintf("1.%d.0", i)))); err != nil {
+			if _, err := open(dir).Publish(t.Context(), pkgtest.Parse(t, pkgtest.Library(t, "a", fmt.Sprintf("1.%d.0", i))), registry.PublishOptions{}); err != nil {
 				t.Error(err)
 			}
 		})
@@ -178,7 +178,7 @@ func TestLocations(t *testing.T) {
 func FuzzIndex(f *testing.F) {
 	dir := f.TempDir()
 	pin := manifest.Dependency{Name: "b", Requirement: "1", Digest: &manifest.Digest{1}}
-	must(open(dir).Publish(f.Context(), pkgtest.Parse(f, pkgtest.Library(f, "a", "1.0.0", pin))))
+	must(open(dir).Publish(f.Context(), pkgtest.Parse(f, pkgtest.Library(f, "a", "1.0.0", pin)), registry.PublishOptions{}))
 	f.Add(string(must(os.ReadFile(filepath.Join(dir, "v1", "@a", "index")))))
 	f.Fuzz(func(t *testing.T, index string) {
 		pkgtest.WriteFiles(t, dir, map[string]string{"v1/@a/index": index})
@@ -199,7 +199,7 @@ func Example() {
 	pkg, _ := codec.Parse(data)
 
 	r, _ := registry.Open(dir, registry.Options{})
-	if _, err := r.Publish(context.Background(), pkg); err != nil {
+	if _, err := r.Publish(context.Background(), pkg, registry.PublishOptions{}); err != nil {
 		panic(err)
 	}
 	fmt.Println(r.Versions(context.Background(), "demo/empty"))

@@ -60,7 +60,7 @@ func (s *sandbox) publish(name, version, data string, needs ...string) {
 	contents.Extras = []codec.File{{Path: "data", Data: pkgtest.Data(data)}}
 	r, err := registry.Open(s.path("../home/registry"), registry.Options{AllowMissing: true})
 	must(s.T, err)
-	_, err = r.Publish(context.Background(), pkgtest.Parse(s.T, pkgtest.Marshal(s.T, contents)))
+	_, err = r.Publish(context.Background(), pkgtest.Parse(s.T, pkgtest.Marshal(s.T, contents)), registry.PublishOptions{})
 	must(s.T, err)
 }
 

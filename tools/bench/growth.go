@@ -75,7 +75,7 @@ func (b *bench) publish(folder *registry.Registry, contents *codec.Contents) err
 	}
 	pkg, err := codec.Parse(data)
 	if err == nil {
-		_, err = folder.Publish(b.ctx, pkg)
+		_, err = folder.Publish(b.ctx, pkg, registry.PublishOptions{})
 	}
 	return err
 }
