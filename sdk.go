@@ -5,13 +5,19 @@
 // in cmd/midenpkg.
 package midenpkg
 
-import "embed"
+import (
+	"embed"
 
-// PluginSDK holds the files of this module that a format plugin needs to
+	"github.com/midenpkg/midenpkg/internal/sdkfiles"
+)
+
+// pluginSDK holds the files of this module that a format plugin needs to
 // compile. `midenpkg plugin new` copies them, so a plugin builds without a checkout.
 //
 //go:embed LICENSE go.mod go.sum plugins/plugin.proto
 //go:embed plugins/fault.go plugins/plugins.go plugins/serve.go plugins/service.go plugins/writer.go
 //go:embed plugins/tar/source.go plugins/tar/tar.go plugins/internal/ahead/ahead.go plugins/internal/protocol/*.go
 //go:embed plugins/internal/frame/encoder.go plugins/internal/frame/frame.go
-var PluginSDK embed.FS
+var pluginSDK embed.FS
+
+func init() { sdkfiles.FS = pluginSDK }

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/scaffold"
 	"github.com/midenpkg/midenpkg/plugins/host"
 	"github.com/midenpkg/midenpkg/plugins/plugintest"
-	"github.com/midenpkg/midenpkg/plugins/scaffold"
 )
 
 func newPluginNewCommand() *cobra.Command {

@@ -13,8 +13,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg"
+	_ "github.com/midenpkg/midenpkg" // fills sdkfiles.FS
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/sdkfiles"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
 
@@ -84,11 +85,11 @@ func isModulePath(path string) bool {
 
 func moduleFiles(name, module string, result *Result) (map[string]string, error) {
 	files := map[string]string{}
-	err := fs.WalkDir(midenpkg.PluginSDK, ".", func(path string, entry fs.DirEntry, err error) error {
+	err := fs.WalkDir(sdkfiles.FS, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() {
 			return err
 		}
-		data, err := midenpkg.PluginSDK.ReadFile(path)
+		data, err := sdkfiles.FS.ReadFile(path)
 		files[sdkFolder+"/"+path] = string(data)
 		return err
 	})
