@@ -128,6 +128,9 @@ func Sweep(dir string) {
 			continue
 		}
 		path := filepath.Join(dir, entry.Name())
+		if isStrangers(path) {
+			continue
+		}
 		if s, _ := claim(path, 0); s != nil {
 			s.remove()
 		} else {
