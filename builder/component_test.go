@@ -128,7 +128,7 @@ func TestWITDependenciesStayInsideTheFolder(t *testing.T) {
 	outside := sourceTree{"base.wit": baseWIT}.write(t)
 	dir := sourceTree{"component.wit": usesBase}.writeWithoutWasm(t)
 	if err := os.Symlink(outside, filepath.Join(dir, "deps")); err != nil {
-		t.Skip(err)
+		testenv.Missing(t, "this system makes no links: %v", err)
 	}
 	const want = "deps: a link leads out of the package folder, or is absolute; copy the file in"
 	if _, _, err := tryBuild(t, dir); err == nil || err.Error() != want {

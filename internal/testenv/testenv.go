@@ -3,6 +3,7 @@
 package testenv
 
 import (
+	"bytes"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -38,12 +39,17 @@ func Shared(tb testing.TB, elem ...string) string {
 	return path
 }
 
-// Tool returns the path of an outside program.
+// Tool returns the path of an outside program. "tar" is GNU tar, whose options the tests use.
 func Tool(tb testing.TB, name string) string {
 	tb.Helper()
 	path, err := exec.LookPath(name)
 	if err != nil {
 		Missing(tb, "%s is not installed", name)
+	}
+	if name == "tar" {
+		if version, _ := exec.Command(path, "--version").Output(); !bytes.Contains(version, []byte("GNU tar")) {
+			Missing(tb, "%s is not GNU tar", path)
+		}
 	}
 	return path
 }
