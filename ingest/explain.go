@@ -23,6 +23,7 @@ func (j *job) explain(err error) error {
 		return err
 	}
 	issue := issueOf(err)
+	j.hintAtMistake(issue)
 	if j.isModel() {
 		rekey(issue)
 	} else if issue.Code <= codeDuplicateName && j.result.Format != formatZip {
