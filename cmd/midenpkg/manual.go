@@ -3,21 +3,33 @@
 package main
 
 import (
+	"path/filepath"
+	"time"
+
 	"github.com/spf13/cobra"
-	"github.com/spf13/cobra/doc"
+
+	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/manpage"
 )
 
-// Only tools/release builds this command, so that no Markdown renderer is linked into the product.
+// Only tools/release builds this command.
 func init() {
 	register(func() *cobra.Command {
 		return &cobra.Command{
-			Use:    "manual DIR",
+			Use:    "manual DIR DATE",
 			Hidden: true,
-			Args:   cobra.ExactArgs(1),
+			Args:   cobra.ExactArgs(2),
 			RunE: func(cmd *cobra.Command, args []string) error {
-				cmd.Root().DisableAutoGenTag = true
-				// The date comes from SOURCE_DATE_EPOCH.
-				return doc.GenManTree(cmd.Root(), &doc.GenManHeader{Source: "midenpkg " + currentVersion(), Manual: "midenpkg manual"}, args[0])
+				date, err := time.Parse(time.DateOnly, args[1])
+				if err != nil {
+					return err
+				}
+				for name, page := range manpage.Pages(cmd.Root(), date) {
+					if err := atomicfs.WriteFile(filepath.Join(args[0], name), page, 0o666); err != nil {
+						return err
+					}
+				}
+				return nil
 			},
 		}
 	})

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 )
@@ -33,7 +35,7 @@ func output(env []string, args ...string) ([]byte, error) {
 // goEnv overrides each setting of the caller's that would change a binary.
 func goEnv(system, arch string) []string {
 	return []string{"GOOS=" + system, "GOARCH=" + arch, "CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0",
-		"GOFLAGS=-mod=readonly", "GOEXPERIMENT=", "GOWORK=off"}
+		"GOFLAGS=-mod=readonly", "GOEXPERIMENT=", "GOFIPS140=off", "GOWORK=off"}
 }
 
 func compile(path, version, system, arch, tags string) error {
@@ -51,7 +53,7 @@ func sharedFiles(work, version string) ([]file, error) {
 	if err := os.MkdirAll(manual, 0o777); err != nil {
 		return nil, err
 	}
-	if _, err := output([]string{fmt.Sprint("SOURCE_DATE_EPOCH=", stamp.Unix()), "TZ=UTC"}, generator, "manual", manual); err != nil {
+	if _, err := output(nil, generator, "manual", manual, stamp.Format(time.DateOnly)); err != nil {
 		return nil, err
 	}
 
@@ -63,21 +65,25 @@ func sharedFiles(work, version string) ([]file, error) {
 		}
 		files = append(files, file{"completions/" + c[1], script, 0o644})
 	}
-	for _, source := range [][2]string{{work, "man/man1/*"}, {".", "README.md"}, {".", "LICENSE"}, {".", "docs/*.*"}} {
-		matches, err := readMatches(os.DirFS(source[0]), source[1], "")
+	pages, pagesErr := readMatches(os.DirFS(work), "", "man/man1/*.1")
+	docs, docsErr := documents(os.DirFS("."))
+	licences, licencesErr := moduleLicences()
+	return slices.Concat(files, pages, docs, licences), errors.Join(pagesErr, docsErr, licencesErr)
+}
+
+// documents leaves out what editors and Finder drop in a checkout, which would change the archives.
+func documents(checkout fs.FS) ([]file, error) {
+	return readMatches(checkout, "", "README.md", "LICENSE", "docs/[^.]*.md", "docs/[^.]*.png")
+}
+
+func readMatches(fsys fs.FS, prefix string, patterns ...string) ([]file, error) {
+	var paths []string
+	for _, pattern := range patterns {
+		matches, err := fs.Glob(fsys, pattern)
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, matches...)
-	}
-	licences, err := moduleLicences()
-	return append(files, licences...), err
-}
-
-func readMatches(fsys fs.FS, pattern, prefix string) ([]file, error) {
-	paths, err := fs.Glob(fsys, pattern)
-	if err != nil {
-		return nil, err
+		paths = append(paths, matches...)
 	}
 	var files []file
 	for _, path := range paths {

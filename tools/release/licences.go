@@ -1,8 +1,11 @@
 package main
 
 import (
+	"fmt"
+	"io/fs"
 	"maps"
 	"os"
+	"path"
 	"slices"
 	"strings"
 )
@@ -18,7 +21,9 @@ func moduleLicences() ([]file, error) {
 		}
 		for line := range strings.Lines(string(listing)) {
 			module, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
-			dirs[module] = dir
+			if dir != "" {
+				dirs[module] = dir
+			}
 		}
 	}
 	goroot, err := output(nil, "go", "env", "GOROOT")
@@ -29,13 +34,19 @@ func moduleLicences() ([]file, error) {
 
 	var files []file
 	for _, module := range slices.Sorted(maps.Keys(dirs)) {
-		for _, pattern := range []string{"LICEN[CS]E*", "NOTICE*"} {
-			matches, err := readMatches(os.DirFS(dirs[module]), pattern, "licences/"+module+"/")
-			if err != nil {
-				return nil, err
-			}
-			files = append(files, matches...)
+		found, err := licencesOf(module, os.DirFS(dirs[module]))
+		if err != nil {
+			return nil, err
 		}
+		files = append(files, found...)
 	}
 	return files, nil
+}
+
+func licencesOf(module string, source fs.FS) ([]file, error) {
+	files, err := readMatches(source, "licences/"+module+"/", "LICEN[CS]E*", "COPYING*", "NOTICE*")
+	if err == nil && (len(files) == 0 || strings.HasPrefix(path.Base(files[0].path), "NOTICE")) {
+		err = fmt.Errorf("%s has no licence file to ship", module)
+	}
+	return files, err
 }

@@ -35,6 +35,11 @@ func release(out string, targets, args []string) error {
 	if len(args) != 1 {
 		return errors.New("usage: go run ./tools/release [-o DIR] [-targets OS/ARCH,...] VERSION")
 	}
+	for _, target := range targets {
+		if system, arch, _ := strings.Cut(target, "/"); system == "" || arch == "" {
+			return fmt.Errorf("the target %q is not OS/ARCH, such as linux/amd64", target)
+		}
+	}
 	version := strings.TrimPrefix(args[0], "v")
 	if err := errors.Join(manifest.CheckVersion(version), os.MkdirAll(out, 0o777)); err != nil {
 		return err
