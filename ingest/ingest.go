@@ -58,6 +58,11 @@ type Options struct {
 	// DenyLinks refuses an archive with a symbolic link or a device, where the
 	// default is to leave those out.
 	DenyLinks bool
+
+	// Progress, if set, is told how many bytes of content have been read, which
+	// in a listing may be none. The total is 0, for unknown, since entries are
+	// met one by one. Calls do not overlap.
+	Progress func(done, total int64)
 }
 
 // List names the files of an archive. It checks names, duplicates and

@@ -174,7 +174,7 @@ func (j *job) read(out sink) error {
 		return err
 	}
 	defer reader.Close()
-	if err := addAll(r, reader); errors.Is(err, host.ErrInflateLimit) || errors.Is(err, host.ErrEntryLimit) {
+	if err := addAll(r, reader, j.metered(reader)); errors.Is(err, host.ErrInflateLimit) || errors.Is(err, host.ErrEntryLimit) {
 		return r.overBounds(err)
 	} else if err != nil {
 		return err
@@ -183,14 +183,14 @@ func (j *job) read(out sink) error {
 	return r.finish()
 }
 
-func addAll(r rules, reader *host.Reader) error {
+func addAll(r rules, reader *host.Reader, content io.Reader) error {
 	for {
 		entry, err := reader.Next()
 		if err == io.EOF { //nolint:errorlint // only the bare value marks a sound archive
 			return nil
 		}
 		if err == nil {
-			err = r.add(entry, reader)
+			err = r.add(entry, content)
 		}
 		if err != nil {
 			return err

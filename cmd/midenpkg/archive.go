@@ -50,7 +50,9 @@ With --json the output holds each file's content, in base64.`,
 		Example: "  midenpkg archive tree release.zip\n  midenpkg archive tree config.tar --json",
 	}, func(cmd *cobra.Command, source ingest.Source, options ingest.Options) error {
 		if !wantsJSON(cmd) {
+			done := showReading(cmd, "reading", &options)
 			result, err := ingest.Verify(cmd.Context(), source, options)
+			done()
 			return reportArchive(cmd, result, err, drawTree)
 		}
 		var result *ingest.Result
@@ -80,12 +82,20 @@ A hard link becomes a copy. Symbolic links and devices are left out and named, o
 		if dir == "" {
 			return usageErrorf("name the folder to extract into with -C DIR")
 		}
+		done := showReading(cmd, "extracting", &options)
 		result, err := ingest.Extract(cmd.Context(), source, dir, options)
+		done()
 		return reportArchive(cmd, result, err, func(w *bytes.Buffer, result *ingest.Result) {
 			describeModel(w, result.Model)
 			fmt.Fprintf(w, "extracted %s into %s\n", summarizeEntries(result), safetext.Line(dir))
 		})
 	})
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 2 && dir == "" {
+			return usageErrorf("name one archive, and the folder to extract into with -C DIR")
+		}
+		return cobra.ExactArgs(1)(cmd, args)
+	}
 	cmd.Flags().StringVarP(&dir, "directory", "C", "", "extract into the folder `DIR`")
 	_ = cmd.MarkFlagDirname("directory")
 	return cmd
@@ -104,6 +114,13 @@ func withArchiveFlags(cmd *cobra.Command, work func(*cobra.Command, ingest.Sourc
 		return work(cmd, ingest.File(args[0]), options)
 	}
 	return cmd
+}
+
+// showReading has long work show its progress on a terminal, until done is called.
+func showReading(cmd *cobra.Command, label string, options *ingest.Options) (done func()) {
+	bar := newProgress(cmd, label)
+	options.Progress = bar.counter()
+	return bar.clear
 }
 
 func reportArchive(cmd *cobra.Command, result *ingest.Result, err error, describe func(*bytes.Buffer, *ingest.Result)) error {

@@ -18,6 +18,12 @@ func buildSource(cmd *cobra.Command, source string, options builder.Options) (*b
 	if info, err := os.Stat(source); err != nil || info.IsDir() {
 		return builder.Build(cmd.Context(), source, options)
 	}
+	// Whatever the build shows first ends the extraction's line.
+	extracted := showReading(cmd, "extracting", &reading)
+	defer extracted()
+	warn, progress := options.Warn, options.Progress
+	options.Warn = func(warning string) { extracted(); warn(warning) }
+	options.Progress = func(done, total int64) { extracted(); progress(done, total) }
 	result, err := builder.BuildArchive(cmd.Context(), source, reading, options)
 	if kind := filekind.Of(source); err != nil && kind != nil && reading.Format == "" {
 		return nil, kind.Mistaken(source, "a folder or an archive of one")
