@@ -6,6 +6,7 @@ package edit
 import (
 	"bytes"
 	"encoding/binary"
+	"path"
 	"slices"
 	"strings"
 	"unicode/utf16"
@@ -49,10 +50,7 @@ func rewrite(data []byte, change func(*editor)) ([]byte, error) {
 	var e editor
 	e.load(text)
 	change(&e)
-	text = e.Source.Text
-	if bytes.Contains(bytes.ReplaceAll(data, []byte{0}, nil), []byte("\r\n")) {
-		text = strings.ReplaceAll(text, "\n", "\r\n")
-	}
+	text = restoreEndings(data, text, e.Source.Text)
 	for _, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
 		if out := order.AppendUint16(nil, 0xfeff); bytes.HasPrefix(data, out) {
 			for _, unit := range utf16.Encode([]rune(text)) {
@@ -67,6 +65,35 @@ func rewrite(data []byte, change func(*editor)) ([]byte, error) {
 	return []byte(text), nil
 }
 
+// restoreEndings ends each line of edited as data ended that line of clean, its
+// decoded form. A new or changed line ends like the one before it.
+func restoreEndings(data []byte, clean, edited string) string {
+	saved := bytes.SplitAfter(bytes.ReplaceAll(data, []byte{0}, nil), []byte("\n"))
+	isCRLF := func(line []byte) bool { return bytes.HasSuffix(line, []byte("\r\n")) }
+	if !slices.ContainsFunc(saved, isCRLF) {
+		return edited
+	}
+	endings := map[string][]bool{}
+	// In UTF-16, half of a character can look like a line's end.
+	if lines := strings.SplitAfter(clean, "\n"); data[0] < 0xfe && len(saved) <= len(lines) {
+		for i, line := range saved[:len(saved)-1] {
+			endings[lines[i]] = append(endings[lines[i]], isCRLF(line))
+		}
+	}
+	var out strings.Builder
+	crlf := true
+	for line := range strings.Lines(edited) {
+		if known := endings[line]; len(known) > 0 {
+			crlf, endings[line] = known[0], known[1:]
+		}
+		if crlf {
+			line = strings.Replace(line, "\n", "\r\n", 1)
+		}
+		out.WriteString(line)
+	}
+	return out.String()
+}
+
 // A field is a key of an entry and its value, which is "" if the key is to be absent.
 type field struct{ key, value string }
 
@@ -79,6 +106,17 @@ func fieldsOf(d manifest.Dependency) []field {
 		vendored = "true"
 	}
 	return []field{{"version", d.Requirement}, {"path", d.Path}, {"digest", digest}, {"vendored", vendored}, {"key", d.Key}}
+}
+
+// isSpelt reports whether text, as the author wrote it, means f's value.
+func (f field) isSpelt(text string) bool {
+	switch f.key {
+	case "path":
+		return path.Clean(strings.ReplaceAll(text, `\`, "/")) == f.value
+	case "digest":
+		return strings.EqualFold(text, f.value)
+	}
+	return text == f.value
 }
 
 func (f field) encoded() string {
@@ -109,7 +147,7 @@ func (e *editor) updateFields(d manifest.Dependency) {
 		case node == nil:
 			siblings := e.statementsUnder(section, d.Name)
 			e.insertAfter(siblings[len(siblings)-1], []string{section, d.Name, f.key}, f.encoded())
-		case node.Text != f.value:
+		case !f.isSpelt(node.Text):
 			e.replace(node.ValueAt, f.encoded())
 		}
 	}

@@ -31,6 +31,8 @@ var setCases = []struct {
 	{"[dependencies]\nm   = '1' # why\n", vendored, "[dependencies]\nm   = { version = \"2\", vendored = true } # why\n"},
 	{"[dependencies]\nm = {version='2'} # why\n", vendored, "[dependencies]\nm = {version='2', vendored = true} # why\n"},
 	{"[dependencies]\nm = { vendored = true, version = '1' }\n", plain, "[dependencies]\nm = { version = \"2\" }\n"},
+	{"[dependencies]\nm = { path = '.\\x\\' }\n", manifest.Dependency{Name: "m", Path: "x", Vendored: true}, "[dependencies]\nm = { path = '.\\x\\', vendored = true }\n"},
+	{"[dependencies]\r\na = '1'\r\n\n# z\nz = '1'\r\n", plain, "[dependencies]\r\na = '1'\r\nm = \"2\"\r\n\n# z\nz = '1'\r\n"},
 	{"[dependencies]\nm = { path = 'x' }\n", plain, "[dependencies]\nm = { version = \"2\" }\n"},
 	{"[dependencies]\nm.version = '1' # why\n", vendored, "[dependencies]\nm.version = \"2\" # why\nm.vendored = true\n"},
 	{"[dependencies.m]\n# why\npath = 'x'\n\n[extras]\n", vendored, "[dependencies.m]\n# why\nversion = \"2\"\nvendored = true\n\n[extras]\n"},
