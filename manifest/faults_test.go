@@ -37,7 +37,7 @@ func TestOneSlipGivesOneFault(t *testing.T) {
 		{head + "miden_version = '1.0.0'\n[lib]", `4:1: unknown key "miden_version" in [package]; did you mean "miden-version"?`},
 		{head + "name = 'b'\n[lib]", `4:1: "name" is already defined on line 2`},
 		{head + "[bin]\nentrypiont = '0x01'", `5:1: unknown key "entrypiont" in [bin]; did you mean "entrypoint"?`},
-		{head + "[bin]", `4:2: [bin] needs "entrypoint" | add entrypoint = "0x...", the MAST root of the main procedure`},
+		{head + "[bin]", `4:2: [bin] needs "entrypoint" | add entrypoint = "0x...", the MAST root of the main procedure, which "midenpkg inspect" shows for the file in lib/`},
 		{head + "[[bin]]", `4:3: "bin" must be a table, not an array | write [bin] on a line of its own, with single brackets`},
 		{library + "[bin]\nentrypoint = '" + digestText + "'", `5:2: a package has [lib] or [bin], not both | keep [bin] for a program, or [lib] for a library`},
 		{library + "start = '0x" + strings.Repeat("0", 64) + "'", `5:9: the start is all zeros, which a package stores as none | give the MAST root of a procedure in lib/`},

@@ -74,7 +74,7 @@ func (p *parser) readKind(m *Manifest, root *table) {
 	}
 	if fields := p.openSection(bin); fields != nil {
 		m.Kind = Program
-		m.Start = p.root(p.require(fields, "entrypoint", `add entrypoint = "0x...", the MAST root of the main procedure`))
+		m.Start = p.root(p.require(fields, "entrypoint", `add entrypoint = "0x...", the MAST root of the main procedure, which "midenpkg inspect" shows for the file in lib/`))
 	}
 }
 

@@ -20,17 +20,37 @@ func ReadForest(data []byte) (*mast.Forest, error) {
 		}
 		return p.forest, nil
 	}
+	bare, err := DecodeBare(data)
+	if err != nil {
+		return nil, err
+	}
+	return bare.Forest, nil
+}
+
+// A Bare is code with no package around it.
+type Bare struct {
+	Forest  *mast.Forest
+	Entry   *mast.Digest // of a program (.masb)
+	Exports []Export     // of a library (.masl)
+}
+
+// DecodeBare is like [ReadForest] for all but a package, and keeps what follows the forest.
+func DecodeBare(data []byte) (*Bare, error) {
 	forest, size, err := mast.DecodePrefix(data)
-	if err != nil || size == len(data) {
-		return forest, err
+	if err != nil {
+		return nil, err
+	}
+	bare := &Bare{Forest: forest}
+	if size == len(data) {
+		return bare, nil
 	}
 	d := newDecoder(data)
 	if d.Format = FormatFor(forest.Version()); forest.Version() == mast.Version2 {
 		d.Format = Format3 // so that both forms of types are tried
 	}
 	d.takeForest(forest, size)
-	if d.isProgram() || d.isLibrary(libraryTable) || forest.Version() == mast.Version0 && d.isLibrary(earlyLibraryTable) {
-		return forest, nil
+	if d.asProgram(bare) || d.asLibrary(bare, libraryTable) || forest.Version() == mast.Version0 && d.asLibrary(bare, earlyLibraryTable) {
+		return bare, nil
 	}
 	cause := fmt.Errorf("%d more bytes follow, which are neither a program's entry nor a library's exports", d.Remaining())
 	if forest.Version() == mast.Version0 {
@@ -39,16 +59,27 @@ func ReadForest(data []byte) (*mast.Forest, error) {
 	return nil, &FormatError{Offset: int64(size), Field: "end of forest", Err: cause}
 }
 
-func (d *decoder) isProgram() bool {
+// asProgram fills in bare if the rest of the input is a program's.
+func (d *decoder) asProgram(bare *Bare) bool {
 	d = d.fork()
 	d.Program = &Program{}
 	d.readProgram()
-	return d.Err() == nil && d.Remaining() == 0
+	if d.Err() != nil || d.Remaining() != 0 {
+		return false
+	}
+	bare.Entry = new(d.rootNodes[d.Program.Entry])
+	return true
 }
 
-func (d *decoder) isLibrary(t table) bool {
-	return d.inEitherDialect(func(d *decoder) {
-		d.readExports(t)
+// asLibrary fills in bare if the rest of the input is a library's.
+func (d *decoder) asLibrary(bare *Bare, t table) bool {
+	d = d.inEitherDialect(func(d *decoder) {
+		d.Library = d.readExports(t)
 		d.expectEnd("end of library")
-	}).Err() == nil
+	})
+	if d.Err() != nil {
+		return false
+	}
+	bare.Exports = d.Library
+	return true
 }
