@@ -47,6 +47,11 @@ If the .masp would lack something, export says what and writes nothing. --drop l
 	cmd.Flags().BoolVar(&options.Link, "link", false, "merge the code of vendored packages in")
 	cmd.Flags().StringArrayVar(&with, "with", nil, "take a dependency from `PKG`; may be repeated")
 	cmd.Flags().Bool("offline", false, "make no request; use only the cache and folder registries")
+	kinds := []string{"all"}
+	for _, kind := range builder.LossKinds() {
+		kinds = append(kinds, string(kind))
+	}
+	_ = cmd.RegisterFlagCompletionFunc("drop", cobra.FixedCompletions(kinds, cobra.ShellCompDirectiveNoFileComp))
 	addRegistryFlags(cmd)
 	addJSONFlag(cmd)
 	return cmd
