@@ -57,7 +57,7 @@ func BuildArchive(ctx context.Context, path string, reading ingest.Options, opts
 func checkArchivePath(path, output string) error {
 	archive, err := os.Stat(path)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, pathCause(err))
+		return fmt.Errorf("%s: %w", path, diag.Cause(err))
 	}
 	if out, err := os.Stat(output); err == nil && os.SameFile(archive, out) {
 		return diag.WithHint(fmt.Errorf("%s: it is both the input and the output", path), "choose another output with -o")

@@ -28,7 +28,7 @@ type folder struct {
 func openFolder(dir, label string) (*folder, error) {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", label, pathCause(err))
+		return nil, fmt.Errorf("%s: %w", label, diag.Cause(err))
 	}
 	return &folder{dir: dir, label: label, root: root}, nil
 }
@@ -40,16 +40,9 @@ func (f *folder) name(path string) string {
 	return safetext.Line(filepath.Join(f.label, filepath.FromSlash(path)))
 }
 
-func pathCause(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
-}
-
 func (f *folder) fault(path string, err error) error {
 	// The os package does not export this error.
-	if err = pathCause(err); err.Error() == "path escapes from parent" {
+	if err = diag.Cause(err); err.Error() == "path escapes from parent" {
 		err = errors.New("a link leads out of the package folder, or is absolute; copy the file in")
 	}
 	return fmt.Errorf("%s: %w", f.name(path), err)

@@ -126,7 +126,7 @@ func readMASP(file string) (*masp.Package, error) {
 	info, err := os.Stat(file)
 	switch {
 	case err != nil:
-		return nil, fmt.Errorf("%s: %w", file, pathCause(err))
+		return nil, fmt.Errorf("%s: %w", file, diag.Cause(err))
 	case info.IsDir():
 		return nil, diag.WithHint(fmt.Errorf("%s is a folder, not a .masp package", file), "name the file; the Miden compiler leaves it under target/miden/")
 	case !info.Mode().IsRegular():
@@ -219,7 +219,7 @@ func (im *folderImport) warnf(format string, args ...any) {
 func (im *folderImport) write(name string, data []byte) error {
 	file := filepath.Join(im.stage, filepath.FromSlash(name))
 	if err := cmp.Or(os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, data, 0o666)); err != nil {
-		return fmt.Errorf("write %s: %w", filepath.Join(im.result.Path, filepath.FromSlash(name)), pathCause(err))
+		return fmt.Errorf("write %s: %w", filepath.Join(im.result.Path, filepath.FromSlash(name)), diag.Cause(err))
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/layout"
 )
 
@@ -54,7 +55,7 @@ func writeFiles(ctx context.Context, pkg *codec.Package, stage, label string, pr
 		case errors.Is(err, fs.ErrExist):
 			err = errors.New("the package has two names that this disk does not tell apart")
 		}
-		return fmt.Errorf("write %s: %w", filepath.Join(label, filepath.FromSlash(name)), pathCause(err))
+		return fmt.Errorf("write %s: %w", filepath.Join(label, filepath.FromSlash(name)), diag.Cause(err))
 	}
 
 	group, groupCtx := errgroup.WithContext(ctx)

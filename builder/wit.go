@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/wit"
 )
@@ -31,7 +32,7 @@ type WITOptions struct {
 func LoadWIT(ctx context.Context, path string, opts WITOptions) (*wit.Package, error) {
 	info, err := os.Stat(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, pathCause(err))
+		return nil, fmt.Errorf("%s: %w", path, diag.Cause(err))
 	}
 	dir, name := path, "."
 	if !info.IsDir() {

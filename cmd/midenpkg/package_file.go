@@ -54,7 +54,7 @@ func openWith[T any](path string, open func(source io.ReaderAt, size int64) (T, 
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return opened, nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+		return opened, nil, fmt.Errorf("%s: %w", path, diag.Cause(err))
 	case info.IsDir():
 		return opened, nil, diag.WithHint(fmt.Errorf("%s is a folder, not a package", path), "`midenpkg build` packs a folder")
 	case !info.Mode().IsRegular():

@@ -17,6 +17,8 @@ import (
 	"sync/atomic"
 
 	"github.com/gofrs/flock"
+
+	"github.com/midenpkg/midenpkg/internal/diag"
 )
 
 const (
@@ -52,7 +54,7 @@ func newScratch(parent string) (*scratch, error) {
 	for range claimAttempts {
 		dir, err := os.MkdirTemp(parent, scratchPrefix)
 		if err != nil {
-			return nil, &fs.PathError{Op: "cannot write in", Path: parent, Err: cause(err)}
+			return nil, &fs.PathError{Op: "cannot write in", Path: parent, Err: diag.Cause(err)}
 		}
 		s, err := claim(dir, os.O_CREATE)
 		if s != nil {
@@ -60,7 +62,7 @@ func newScratch(parent string) (*scratch, error) {
 		}
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			_ = os.RemoveAll(dir)
-			return nil, &fs.PathError{Op: "cannot lock a file in", Path: parent, Err: cause(err)}
+			return nil, &fs.PathError{Op: "cannot lock a file in", Path: parent, Err: diag.Cause(err)}
 		}
 	}
 	return nil, fmt.Errorf("cannot write in %s: other processes keep removing the scratch folder", parent)
@@ -139,21 +141,10 @@ func Sweep(dir string) {
 	}
 }
 
-// cause strips the scratch path, which means nothing to a user, from an error.
-func cause(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
-		return linkErr.Err
-	}
-	return err
-}
-
 // Blame words err as a failure to write target, and not its scratch path. It passes nil through.
 func Blame(target string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return &fs.PathError{Op: "write", Path: target, Err: cause(err)}
+	return &fs.PathError{Op: "write", Path: target, Err: diag.Cause(err)}
 }

@@ -16,7 +16,7 @@ import (
 // the program to become, which is the last one that was passed on purpose.
 const programVariable = "MIDENPKG_PLUGIN_LAUNCH"
 
-// This package imports little, so it is initialised before the costly ones.
+// This package imports little, so it is initialised before gRPC and most other costly ones.
 // Init runs on the main thread, the only one that has the parent-death signal.
 func init() {
 	if descriptor := os.Getenv(programVariable); descriptor != "" {
