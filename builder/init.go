@@ -47,7 +47,8 @@ world main {
 
 // InitOptions adjust [Init].
 type InitOptions struct {
-	// Name is the package's name. The default is made from the folder's.
+	// Name is the package's name. The default is that of the WIT that is
+	// there already, or else is made from the folder's.
 	Name string
 }
 
@@ -61,13 +62,10 @@ type InitResult struct {
 
 // Init makes dir, which need not exist, a package folder that builds. It
 // replaces no file: if there is a manifest, the error matches [fs.ErrExist]. WIT
-// that is there already is kept, and the packages it uses become dependencies.
+// that is there already is kept: it gives the version, and the packages it uses
+// become dependencies.
 func Init(dir string, opts InitOptions) (*InitResult, error) {
 	dir = cmp.Or(dir, ".")
-	name, err := packageName(dir, opts.Name)
-	if err != nil {
-		return nil, err
-	}
 	prune, err := atomicfs.MakeFolder(dir)
 	if err != nil {
 		return nil, err
@@ -83,45 +81,58 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 		return nil, diag.WithHint(f.fault(manifest.FileName, fs.ErrExist), "this is a package folder already; `midenpkg build` packs it")
 	}
 
-	result := &InitResult{Dir: dir, Name: name, Version: firstVersion}
+	own, err := existingWIT(f)
+	if err != nil {
+		return nil, err
+	}
+	result := &InitResult{Dir: dir, Version: firstVersion}
+	if result.Name, err = packageName(dir, opts.Name, own); err != nil {
+		return nil, err
+	}
 	var files []atomicfs.NewFile
 	add := func(name, text string) {
 		result.Files = append(result.Files, name)
 		files = append(files, atomicfs.NewFile{Path: filepath.Join(dir, name), Data: []byte(text), Perm: 0o666})
 	}
 	var dependencies string
-	if forms := f.witForms(); len(forms) > 0 {
-		pkg, err := f.loadWIT(forms, nil, nil)
-		if err != nil {
-			return nil, err
-		}
-		dependencies = dependencyLines(pkg.Dependencies())
-	} else if err := checkNoOtherWIT(f); err != nil {
-		return nil, err
+	if own == nil {
+		add(witFile, firstWIT(result.Name))
 	} else {
-		add(witFile, firstWIT(name))
+		dependencies = dependencyLines(own.Dependencies())
+		if version := own.Name().Version; manifest.CheckVersion(version) == nil {
+			result.Version = version
+		}
 	}
-	add(manifest.FileName, fmt.Sprintf(manifestTemplate, name, firstVersion, dependencies))
+	add(manifest.FileName, fmt.Sprintf(manifestTemplate, result.Name, result.Version, dependencies))
 	if err := atomicfs.WriteNew(files...); err != nil {
 		return nil, err
 	}
 	return result, nil
 }
 
-// checkNoOtherWIT keeps the sample interface from being packed in place of the author's own.
-func checkNoOtherWIT(f *folder) error {
+// existingWIT returns the folder's WIT, or nil if it has none. WIT under another name
+// is an error, lest the sample interface be packed in place of the author's own.
+func existingWIT(f *folder) (*wit.Package, error) {
+	if forms := f.witForms(); len(forms) > 0 {
+		return f.loadWIT(forms, nil, nil)
+	}
 	entries := f.topEntries()
 	i := slices.IndexFunc(entries, isOtherWIT)
 	if i < 0 {
-		return nil
+		return nil, nil
 	}
-	return diag.WithHint(fmt.Errorf("%s would be left out: a package's WIT text is in %s", f.name(entries[i].Name()), witFile),
+	return nil, diag.WithHint(fmt.Errorf("%s would be left out: a package's WIT text is in %s", f.name(entries[i].Name()), witFile),
 		"rename it; or for several files, write component.wasm with `midenpkg wit encode`")
 }
 
-func packageName(dir, given string) (string, error) {
+func packageName(dir, given string, own *wit.Package) (string, error) {
 	if given != "" {
 		return given, manifest.CheckName(given)
+	}
+	if own != nil { // the name under which others find this WIT
+		if name := strings.TrimPrefix(dependencyOn(own.Name()).Name, plainNamespace+"/"); manifest.CheckName(name) == nil {
+			return name, nil
+		}
 	}
 	absolute, err := filepath.Abs(dir)
 	if err != nil {

@@ -19,7 +19,8 @@ func newInitCommand() *cobra.Command {
 		Use:   "init [DIR]",
 		Short: "Start a package folder",
 		Long: `Write manifest.toml and component.wit for a library that builds at once. The default is the current folder.
-No file is replaced. WIT that is there already is kept, and the packages it uses are listed as dependencies.`,
+No file is replaced. WIT that is there already is kept: it gives the name and version, and the packages it uses
+are listed as dependencies.`,
 		Example: `  midenpkg init wallet
   midenpkg init --name acme/wallet`,
 		Args: cobra.MaximumNArgs(1),
@@ -36,7 +37,7 @@ No file is replaced. WIT that is there already is kept, and the packages it uses
 			})
 		},
 	}
-	cmd.Flags().StringVar(&options.Name, "name", "", "the package's `NAME`, such as wallet or acme/wallet (default: from the folder's)")
+	cmd.Flags().StringVar(&options.Name, "name", "", "the package's `NAME`, such as wallet or acme/wallet (default: from the WIT's or the folder's)")
 	addJSONFlag(cmd)
 	return cmd
 }

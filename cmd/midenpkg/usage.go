@@ -65,8 +65,8 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if run := unknown.GetSpecifiedShortnames(); run != "" {
 		word = run
 	}
-	if word == "o" || word == "output" {
-		word = "directory" // where the commands without --output write
+	if (word == "o" || word == "output") && (cmd.Name() == "unpack" || cmd.Name() == "extract") {
+		word = "directory"
 	}
 	if near := diag.Suggest(word, names); near != "" && len(word) > 1 {
 		return fmt.Errorf("%w; did you mean --%s?", err, near)
