@@ -13,6 +13,7 @@ import (
 	"github.com/midenpkg/midenpkg/wit/internal/decode"
 	"github.com/midenpkg/midenpkg/wit/internal/encode"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // A FormatError locates a fault in the binary form of a package.
@@ -98,24 +99,24 @@ func withTracesOfText(original []byte, encoded encode.Result, pkg *model.Package
 		case bytes.Equal(section, ours[i]):
 		case section[0] != ours[i][0]:
 			return nil, false
-		case section[0] == encode.CustomSection && len(section) == len(ours[i]):
-		case section[0] == encode.TypeSection && world >= 0 && encoded.MayRepeat[pkg.Worlds[world]]:
+		case section[0] == wire.CustomSection && len(section) == len(ours[i]):
+		case section[0] == wire.TypeSection && world >= 0 && encoded.MayRepeat[pkg.Worlds[world]]:
 		default:
 			return nil, false
 		}
 	}
-	return slices.Concat([]byte(encode.Preamble), slices.Concat(theirs...)), true
+	return slices.Concat([]byte(wire.Preamble), slices.Concat(theirs...)), true
 }
 
 // sections splits a valid component, and drops the custom sections but the docs.
 func sections(data []byte) [][]byte {
-	docsName := append([]byte{byte(len(model.MetadataSection))}, model.MetadataSection...)
+	docsName := wire.AppendString(nil, model.MetadataSection)
 	var kept [][]byte
-	for data = data[len(encode.Preamble):]; len(data) > 0; {
+	for data = data[len(wire.Preamble):]; len(data) > 0; {
 		size, sizeLength := binary.Uvarint(data[1:])
 		start := 1 + sizeLength
 		section := data[:start+int(size)]
-		if section[0] != encode.CustomSection || bytes.HasPrefix(section[start:], docsName) {
+		if section[0] != wire.CustomSection || bytes.HasPrefix(section[start:], docsName) {
 			kept = append(kept, section)
 		}
 		data = data[len(section):]

@@ -1,7 +1,6 @@
 package wit
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -15,7 +14,6 @@ import (
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/resolve"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"
-	"github.com/midenpkg/midenpkg/wit/internal/wat"
 )
 
 // MaxInputSize caps, in bytes, all the files that make up one package and its
@@ -108,46 +106,6 @@ func (l *loader) read(name string) ([]byte, error) {
 		return nil, l.fileError(name, err)
 	}
 	return data, nil
-}
-
-// A form is a file that has been read: WIT text, or else a component.
-type form struct {
-	text    *syntax.File
-	binary  []byte
-	decoded *model.Package
-}
-
-func readForm(fileName string, data []byte) (f form, err error) {
-	if !bytes.HasPrefix(data, []byte("\x00asm")) {
-		text, err := textfile.Decode(fileName, data)
-		start := strings.TrimLeft(text, " \t\r\n")
-		isWAT := strings.HasPrefix(start, "(") || strings.HasPrefix(start, ";;")
-		switch extension := path.Ext(fileName); {
-		case !isWAT && extension == ".wasm": // for the decoder to refuse
-		case err != nil:
-			return f, err
-		case isWAT || extension == ".wat":
-			return readWAT(fileName, text)
-		default:
-			f.text, err = syntax.Parse(fileName, text)
-			return f, err
-		}
-	}
-	f.binary = data
-	if f.decoded, err = decodeModel(data); err != nil {
-		return f, fmt.Errorf("%s: %w", fileName, err)
-	}
-	return f, nil
-}
-
-func readWAT(fileName, text string) (f form, err error) {
-	if f.binary, err = wat.Assemble(fileName, text); err != nil {
-		return f, err
-	}
-	if f.decoded, err = decodeModel(f.binary); err != nil {
-		_, err = wat.Decode(fileName, text) // the same fault, with its line
-	}
-	return f, err
 }
 
 func (l *loader) rootFile(fileName string, data []byte) (*Package, error) {

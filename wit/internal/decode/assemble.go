@@ -1,6 +1,9 @@
 package decode
 
-import "github.com/midenpkg/midenpkg/wit/internal/model"
+import (
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
+)
 
 // An assembler finds the interfaces and worlds in validated types.
 type assembler struct {
@@ -88,12 +91,12 @@ func (a *assembler) item(item *extern) {
 	a.rootNames.claim(e.at, e.id.item)
 	a.named = map[origin]*model.Type{}
 	for _, dependency := range s.imports.list {
-		if dependency.sort != sortInstance || !dependency.isQualified() || e.sort != sortInstance {
+		if dependency.sort != wire.SortInstance || !dependency.isQualified() || e.sort != wire.SortInstance {
 			panic(dependency.at.fault("%.80q is imported here, where only an interface can import, and only interfaces", dependency.text))
 		}
 		a.merge(dependency)
 	}
-	if e.sort == sortComponent {
+	if e.sort == wire.SortComponent {
 		a.world(e)
 		return
 	}
@@ -127,16 +130,16 @@ func (a *assembler) world(e *extern) {
 func (c *converter) worldItem(e *extern, imported bool) *model.WorldItem {
 	item := &model.WorldItem{Name: e.text}
 	switch {
-	case e.sort == sortInstance:
+	case e.sort == wire.SortInstance:
 		v := c.merge(e)
 		c.worldViews = append(c.worldViews, v)
 		item.Interface, item.ExternalID = v.of.Interface, e.externalID
 		if e.isQualified() {
 			item.Name = ""
 		}
-	case e.sort == sortFunc:
+	case e.sort == wire.SortFunc:
 		item.Function = c.function(e)
-	case e.sort == sortType && imported:
+	case e.sort == wire.SortType && imported:
 		item.Type = c.namedType(e)
 		c.define(e, item.Type)
 	default:
@@ -180,7 +183,7 @@ func (a *assembler) merge(instance *extern) view {
 			panic(e.at.fault("the interface %.80s defines no %.80q", m.ID(), e.text))
 		}
 		var agrees bool
-		if e.sort == sortFunc {
+		if e.sort == wire.SortFunc {
 			f := c.function(e)
 			if agrees = isNew || knownFunction != nil && sameFunction(f, knownFunction); isNew {
 				m.functions[e.text], m.Functions = f, append(m.Functions, f)

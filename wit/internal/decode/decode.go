@@ -15,22 +15,13 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
-const (
-	preamble     = "\x00asm\x0d\x00\x01\x00"
-	magic        = "\x00asm"
-	moduleHeader = "\x00asm\x01\x00\x00\x00"
+const moduleHeader = wire.Magic + "\x01\x00\x00\x00"
 
-	customSection = 0
-	aliasSection  = 6
-	typeSection   = 7
-	importSection = 10
-	exportSection = 11
-	lastSection   = 12
-
-	codeHint = "use the WIT that the code was built from; `wasm-tools component wit FILE` recovers it from a component"
-)
+// CodeHint goes with the refusal of a component that holds code, in either form.
+const CodeHint = "use the WIT that the code was built from; `wasm-tools component wit FILE` recovers it from a component"
 
 // An Error locates a fault in a binary WIT package.
 type Error struct {
@@ -92,10 +83,10 @@ func Decode(data []byte) (pkg *model.Package, err error) {
 
 // eachSection calls visit with the id and the body of every section.
 func eachSection(data string, visit func(id byte, at place, body reader)) {
-	for r := (reader{data: data, offset: len(preamble)}); r.more(); {
+	for r := (reader{data: data, offset: len(wire.Preamble)}); r.more(); {
 		id := r.byte("section id")
 		at := r.last
-		if id > lastSection {
+		if id > wire.LastSection {
 			panic(at.fault("%d is no section of a component", id))
 		}
 		size := r.count("section size", len(data))
@@ -108,20 +99,20 @@ func eachSection(data string, visit func(id byte, at place, body reader)) {
 // otherwise be the first fault found, and the less telling one.
 func refuseCode(data string) {
 	switch start := (place{0, "preamble"}); {
-	case strings.HasPrefix(data, preamble):
+	case strings.HasPrefix(data, wire.Preamble):
 	case strings.HasPrefix(data, moduleHeader):
-		panic(start.fault("this is a core module, which holds code, not a WIT package").withHint(codeHint))
-	case strings.HasPrefix(data, magic) && len(data) >= len(preamble):
-		panic(start.fault("unknown component version % x", data[len(magic):len(preamble)]))
+		panic(start.fault("this is a core module, which holds code, not a WIT package").withHint(CodeHint))
+	case strings.HasPrefix(data, wire.Magic) && len(data) >= len(wire.Preamble):
+		panic(start.fault("unknown component version % x", data[len(wire.Magic):len(wire.Preamble)]))
 	default:
-		panic(start.fault("%q does not begin a WebAssembly component", data[:min(len(data), len(preamble))]).
+		panic(start.fault("%q does not begin a WebAssembly component", data[:min(len(data), len(wire.Preamble))]).
 			withHint("WIT text belongs in a .wit file, and the WebAssembly text format in a .wat file"))
 	}
 	eachSection(data, func(id byte, at place, _ reader) {
 		switch id {
-		case customSection, aliasSection, typeSection, importSection, exportSection:
+		case wire.CustomSection, wire.AliasSection, wire.TypeSection, wire.ImportSection, wire.ExportSection:
 		default:
-			panic(at.fault("this component holds code (section %d), and a WIT package holds only types", id).withHint(codeHint))
+			panic(at.fault("this component holds code (section %d), and a WIT package holds only types", id).withHint(CodeHint))
 		}
 	})
 }

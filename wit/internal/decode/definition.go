@@ -1,14 +1,8 @@
 package decode
 
-import "github.com/midenpkg/midenpkg/wit/internal/model"
-
-// The types that are not values, by the byte that begins them.
-const (
-	kindOwnedResource model.Kind = 0x3f
-	kindFunc          model.Kind = 0x40
-	kindComponent     model.Kind = 0x41
-	kindInstance      model.Kind = 0x42
-	kindAsyncFunc     model.Kind = 0x43
+import (
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // A definition is an entry of a type index space. Importing or exporting a type
@@ -20,7 +14,7 @@ type definition struct {
 	align   uint8
 	depth   uint8
 	length  uint32 // of a fixed-length list
-	size    int32  // see maxTypeSize
+	size    int32  // see wire.MaxTypeSize
 	bytes   int32  // of a value in memory
 	weight  int64  // see budget
 
@@ -40,16 +34,16 @@ type member struct {
 }
 
 func (d *definition) isValue() bool {
-	return d.kind != model.Resource && d.kind != kindFunc && d.scope == nil
+	return d.kind != model.Resource && d.kind != wire.FuncType && d.scope == nil
 }
 
 func (d *definition) describe() string {
 	switch d.kind {
-	case kindFunc:
+	case wire.FuncType:
 		return "a function type"
-	case kindInstance:
+	case wire.InstanceType:
 		return "an instance type"
-	case kindComponent:
+	case wire.ComponentType:
 		return "a component type"
 	case model.Resource:
 		return "a resource"
@@ -65,11 +59,11 @@ func newDefinition(kind model.Kind) *definition { return &definition{kind: kind,
 
 // include accounts for a type within d.
 func (d *definition) include(at place, inner *definition) {
-	if d.size += inner.size; d.size >= maxTypeSize {
-		panic(at.fault("counting every mention, the type is made of %d types or more", maxTypeSize))
+	if d.size += inner.size; d.size >= wire.MaxTypeSize {
+		panic(at.fault("counting every mention, the type is made of %d types or more", wire.MaxTypeSize))
 	}
-	if d.depth = max(d.depth, inner.depth+1); d.depth > maxDepth {
-		panic(at.fault("types are nested more than %d deep", maxDepth))
+	if d.depth = max(d.depth, inner.depth+1); d.depth > wire.MaxTypeDepth {
+		panic(at.fault("types are nested more than %d deep", wire.MaxTypeDepth))
 	}
 }
 
@@ -91,8 +85,8 @@ func (d *definition) measure(at place) {
 		d.borrows = d.borrows || m.typ.borrows
 	}
 	bytes, align := d.layout()
-	if bytes >= maxValueBytes {
-		panic(at.fault("a value of this type would take %d bytes, and must take less than %d", bytes, maxValueBytes))
+	if bytes >= wire.MaxValueBytes {
+		panic(at.fault("a value of this type would take %d bytes, and must take less than %d", bytes, wire.MaxValueBytes))
 	}
 	d.bytes, d.align = int32(bytes), uint8(align)
 }

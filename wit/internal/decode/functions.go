@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // checkFunction holds a function's type to what its name promises.
@@ -19,7 +20,7 @@ func (v *validator) checkFunction(side *side, e *extern) {
 		return d != nil && d.kind == kind && d.members[0].typ == resource.typ
 	}
 	if e.kind != model.Freestanding {
-		require(resource != nil && resource.sort == sortType && resource.bound == nil, "follow the declaration of its resource")
+		require(resource != nil && resource.sort == wire.SortType && resource.bound == nil, "follow the declaration of its resource")
 		e.owner = resource
 	}
 	if e.kind == model.Constructor || e.accessor != model.NoAccessor {

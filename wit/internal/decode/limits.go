@@ -1,26 +1,15 @@
 package decode
 
-// These are the limits of wasm-tools, so that each accepts what the other writes.
-const (
-	maxNameBytes  = 100_000
-	maxMembers    = 10_000 // fields, cases, or elements of a tuple
-	maxFlags      = 32
-	maxParams     = 1_000
-	maxInstances  = 4_096 // in one world, or imported by one interface
-	maxDepth      = 100   // of types within types, those of the package's own structure included
-	maxTypes      = 1_000_000
-	maxTypeSize   = 1_000_000 // exclusive; the types in a type, each counted as often as it is mentioned
-	maxValueBytes = 1 << 28   // exclusive; of one value in linear memory
-)
+import "github.com/midenpkg/midenpkg/wit/internal/wire"
 
 // A tally counts one kind of thing over the whole file. Types that nothing
-// exports escape maxTypeSize, and would otherwise be limited only by the input.
+// exports escape wire.MaxTypeSize, and would otherwise be limited only by the input.
 // A package without such types cannot reach the cap.
 type tally int
 
 func (t *tally) add(at place, what string) {
-	if *t++; *t > maxTypes {
-		panic(at.fault("the file holds more than %d %s", maxTypes, what))
+	if *t++; *t > wire.MaxTypes {
+		panic(at.fault("the file holds more than %d %s", wire.MaxTypes, what))
 	}
 }
 

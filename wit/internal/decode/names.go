@@ -5,6 +5,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // A name is what something is imported or exported as: a label, a function of
@@ -32,27 +33,8 @@ func (n *name) isQualified() bool { return n.id != nil && !n.implements }
 
 func (n *name) isLabel() bool { return n.text == n.label }
 
-func isLabel(s string) bool {
-	const neither, lower, upper = 0, 1, 2
-	letters, wordStart := neither, 0
-	for i := range len(s) {
-		switch c := s[i]; {
-		case c >= 'a' && c <= 'z' && letters != upper:
-			letters = lower
-		case c >= 'A' && c <= 'Z' && letters != lower:
-			letters = upper
-		case c >= '0' && c <= '9' && i > 0:
-		case c == '-' && i > wordStart:
-			letters, wordStart = neither, i+1
-		default:
-			return false
-		}
-	}
-	return wordStart < len(s)
-}
-
 func checkLabel(at place, s string) string {
-	if !isLabel(s) {
+	if !model.IsLabel(s) {
 		panic(at.fault("%.80q is not in kebab case", s).
 			withHint("a name begins with a letter, and is words joined by hyphens, each all in lower or all in upper case"))
 	}
@@ -82,15 +64,14 @@ func (s nameSet) claim(at place, text string) {
 }
 
 func (r *reader) name(field string) (name, place) {
-	const nameWithOptions = 2
 	form := r.byte(field)
-	if form > nameWithOptions {
+	if form > wire.NameWithOptions {
 		panic(r.last.fault("0x%02x does not begin a name", form))
 	}
 	n := name{text: r.string(field)}
 	at := r.last
-	var options [3]*string
-	if form == nameWithOptions {
+	var options [wire.NumOptions]*string
+	if form == wire.NameWithOptions {
 		for range r.count("name options", len(options)) {
 			which := int(r.byte("name option"))
 			if which >= len(options) || options[which] != nil {
@@ -99,8 +80,8 @@ func (r *reader) name(field string) (name, place) {
 			options[which] = new(r.string("name option"))
 		}
 	}
-	implements, versionSuffix := options[0], options[1]
-	n.externalID = options[2]
+	implements, versionSuffix := options[wire.OptionImplements], options[wire.OptionVersionSuffix]
+	n.externalID = options[wire.OptionExternalID]
 
 	switch {
 	case implements != nil:

@@ -3,6 +3,8 @@ package decode
 import (
 	"math"
 	"unicode/utf8"
+
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // A reader reads fields up to the end of data. Offsets count from the start of
@@ -74,7 +76,7 @@ func (r *reader) count(field string, limit int) int {
 }
 
 func (r *reader) string(field string) string {
-	size := r.count(field, maxNameBytes)
+	size := r.count(field, wire.MaxNameBytes)
 	s := r.data[r.offset : r.offset+size]
 	if !utf8.ValidString(s) {
 		panic(r.last.fault("%.80q is not valid UTF-8", s))

@@ -1,22 +1,15 @@
 package decode
 
-import "github.com/midenpkg/midenpkg/wit/internal/model"
-
-// A sort is the kind of thing that is imported, exported or aliased.
-type sort byte
-
-const (
-	sortFunc      sort = 1
-	sortType      sort = 3
-	sortComponent sort = 4
-	sortInstance  sort = 5
+import (
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // An extern is an import or an export.
 type extern struct {
 	name
 	at   place
-	sort sort
+	sort wire.Sort
 	// typ is the extern's type. For a type it is the named copy, and bound is
 	// the original, or nil for a new resource.
 	typ, bound *definition
@@ -54,11 +47,11 @@ func (v *validator) scope() *scope { return v.scopes[len(v.scopes)-1] }
 
 // component reads all sections. It returns the content of package-docs too.
 func (v *validator) component(data string) (root *scope, docs *reader) {
-	root = &scope{self: newDefinition(kindComponent)}
+	root = &scope{self: newDefinition(wire.ComponentType)}
 	v.scopes = []*scope{root}
 	eachSection(data, func(id byte, at place, body reader) {
 		v.reader = body
-		if id == customSection {
+		if id == wire.CustomSection {
 			if v.string("section name") != model.MetadataSection {
 				return
 			}
@@ -68,17 +61,17 @@ func (v *validator) component(data string) (root *scope, docs *reader) {
 			docs = new(v.reader)
 			return
 		}
-		for range v.count("section count", maxTypes) {
+		for range v.count("section count", wire.MaxTypes) {
 			switch id {
-			case typeSection:
+			case wire.TypeSection:
 				v.defineType()
-			case aliasSection:
+			case wire.AliasSection:
 				v.alias()
-			case exportSection:
+			case wire.ExportSection:
 				v.exportItem()
-			case importSection:
+			case wire.ImportSection:
 				n, at := v.name("import name")
-				panic(at.fault("this component imports %.80q, and a WIT package imports nothing", n.text).withHint(codeHint))
+				panic(at.fault("this component imports %.80q, and a WIT package imports nothing", n.text).withHint(CodeHint))
 			}
 		}
 		if v.more() {
@@ -90,8 +83,8 @@ func (v *validator) component(data string) (root *scope, docs *reader) {
 
 func (v *validator) addType(d *definition) {
 	s := v.scope()
-	if len(s.types) == maxTypes {
-		panic(v.last.fault("more than %d types", maxTypes))
+	if len(s.types) == wire.MaxTypes {
+		panic(v.last.fault("more than %d types", wire.MaxTypes))
 	}
 	s.types = append(s.types, d)
 }
@@ -106,11 +99,11 @@ func (v *validator) defineType() {
 	}
 	d := newDefinition(kind)
 	switch kind {
-	case kindOwnedResource:
-		panic(at.fault("a resource with a representation belongs to code").withHint(codeHint))
-	case kindComponent, kindInstance:
+	case wire.ResourceType:
+		panic(at.fault("a resource with a representation belongs to code").withHint(CodeHint))
+	case wire.ComponentType, wire.InstanceType:
 		v.declarations(at, d)
-	case kindFunc, kindAsyncFunc:
+	case wire.FuncType, wire.AsyncFuncType:
 		v.function(d)
 		d.measure(at)
 	default:
@@ -121,24 +114,23 @@ func (v *validator) defineType() {
 }
 
 func (v *validator) declarations(at place, d *definition) {
-	const declareType, declareAlias, declareImport, declareExport = 1, 2, 3, 4
-	if len(v.scopes) > maxDepth {
-		panic(at.fault("types are nested more than %d deep", maxDepth))
+	if len(v.scopes) > wire.MaxTypeDepth {
+		panic(at.fault("types are nested more than %d deep", wire.MaxTypeDepth))
 	}
 	d.scope = &scope{self: d, at: at}
-	if d.kind == kindComponent {
+	if d.kind == wire.ComponentType {
 		v.componentTypes = append(v.componentTypes, d.scope)
 	}
 	v.scopes = append(v.scopes, d.scope)
-	for range v.count("declaration count", maxTypes) {
+	for range v.count("declaration count", wire.MaxTypes) {
 		switch tag := v.byte("declaration"); {
-		case tag == declareType:
+		case tag == wire.DeclareType:
 			v.defineType()
-		case tag == declareAlias:
+		case tag == wire.DeclareAlias:
 			v.alias()
-		case tag == declareImport && d.kind == kindComponent:
+		case tag == wire.DeclareImport && d.kind == wire.ComponentType:
 			v.declareExtern(&d.scope.imports, "import name")
-		case tag == declareExport:
+		case tag == wire.DeclareExport:
 			v.declareExtern(&d.scope.exports, "export name")
 		default:
 			panic(v.last.fault("0x%02x begins nothing that %s can declare in WIT", tag, d.describe()))
@@ -148,23 +140,22 @@ func (v *validator) declarations(at place, d *definition) {
 }
 
 func (v *validator) alias() {
-	const ofExport, ofOuter = 0, 2
-	if sort(v.byte("alias sort")) != sortType {
+	if wire.Sort(v.byte("alias sort")) != wire.SortType {
 		panic(v.last.fault("a WIT package aliases only types"))
 	}
 	switch target := v.byte("alias target"); target {
-	case ofExport:
+	case wire.AliasOfExport:
 		instance := pick(&v.reader, "instance index", v.scope().instances)
 		name := v.string("aliased export")
 		export := instance.typ.scope.exports.byText[name]
-		if export == nil || export.sort != sortType {
+		if export == nil || export.sort != wire.SortType {
 			panic(v.last.fault("%.80q exports no type %.80q", instance.text, name))
 		}
 		v.aliases.add(v.last, "aliases")
 		d := *export.typ
 		d.instance = instance
 		v.addType(&d)
-	case ofOuter:
+	case wire.AliasOfOuter:
 		levels := v.number("outer count")
 		if int64(levels) >= int64(len(v.scopes)) {
 			panic(v.last.fault("%d is more than the %d levels that enclose the alias", levels, len(v.scopes)-1))
@@ -177,14 +168,14 @@ func (v *validator) alias() {
 
 // exportItem reads an export of the component itself: an interface or a world.
 func (v *validator) exportItem() {
-	e := &extern{sort: sortType}
+	e := &extern{sort: wire.SortType}
 	e.name, e.at = v.name("export name")
-	if sort(v.byte("export sort")) != sortType {
+	if wire.Sort(v.byte("export sort")) != wire.SortType {
 		panic(v.last.fault("%.80q is not a type, and a WIT package exports only types", e.text))
 	}
-	e.bound = v.typeOfKind(kindComponent)
+	e.bound = v.typeOfKind(wire.ComponentType)
 	if v.flag("export ascription") {
-		if sort(v.byte("ascribed sort")) != sortType || v.flag("type bound") || v.typeOfKind(kindComponent).scope != e.bound.scope {
+		if wire.Sort(v.byte("ascribed sort")) != wire.SortType || v.flag("type bound") || v.typeOfKind(wire.ComponentType).scope != e.bound.scope {
 			panic(v.last.fault("the type ascribed to %.80q is not its own", e.text))
 		}
 	}
@@ -195,11 +186,11 @@ func (v *validator) exportItem() {
 func (v *validator) declareExtern(side *side, field string) {
 	s, e := v.scope(), new(extern)
 	e.name, e.at = v.name(field)
-	e.sort = sort(v.byte("extern sort"))
-	switch inComponent := s.self.kind == kindComponent; {
-	case e.sort == sortFunc:
-		e.typ = v.typeOfKind(kindFunc)
-	case e.sort == sortType:
+	e.sort = wire.Sort(v.byte("extern sort"))
+	switch inComponent := s.self.kind == wire.ComponentType; {
+	case e.sort == wire.SortFunc:
+		e.typ = v.typeOfKind(wire.FuncType)
+	case e.sort == wire.SortType:
 		if isResource := v.flag("type bound"); !isResource {
 			e.bound = pick(&v.reader, "type index", s.types)
 			if !e.bound.isValue() && e.bound.kind != model.Resource {
@@ -207,13 +198,13 @@ func (v *validator) declareExtern(side *side, field string) {
 			}
 		}
 		v.nameType(e)
-	case e.sort == sortInstance && inComponent:
-		e.typ = v.typeOfKind(kindInstance)
-		if s.instances = append(s.instances, e); len(s.instances) > maxInstances {
-			panic(e.at.fault("more than %d interfaces are imported and exported here", maxInstances))
+	case e.sort == wire.SortInstance && inComponent:
+		e.typ = v.typeOfKind(wire.InstanceType)
+		if s.instances = append(s.instances, e); len(s.instances) > wire.MaxInstances {
+			panic(e.at.fault("more than %d interfaces are imported and exported here", wire.MaxInstances))
 		}
-	case e.sort == sortComponent && inComponent:
-		e.typ = v.typeOfKind(kindComponent)
+	case e.sort == wire.SortComponent && inComponent:
+		e.typ = v.typeOfKind(wire.ComponentType)
 	default:
 		panic(v.last.fault("%.80q is of sort %d, which %s cannot hold in WIT", e.text, e.sort, s.self.describe()))
 	}
@@ -233,11 +224,11 @@ func (v *validator) nameType(e *extern) {
 
 func (v *validator) addExtern(side *side, e *extern) {
 	switch {
-	case e.sort == sortFunc && e.id == nil:
+	case e.sort == wire.SortFunc && e.id == nil:
 		v.checkFunction(side, e)
 	case e.isLabel() && !e.implements:
-	case e.sort == sortInstance && e.id != nil:
-	case e.sort == sortComponent && e.isQualified() && e.text == e.id.pkg.Qualify(e.id.item):
+	case e.sort == wire.SortInstance && e.id != nil:
+	case e.sort == wire.SortComponent && e.isQualified() && e.text == e.id.pkg.Qualify(e.id.item):
 	case len(v.scopes) == 1 && e.isQualified() && e.id.item == "wit":
 		panic(e.at.fault("this WIT package has the layout that tools wrote until 2023").
 			withHint("encode its WIT again, or convert it with `wasm-tools component wit --wasm`"))

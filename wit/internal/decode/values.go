@@ -1,6 +1,9 @@
 package decode
 
-import "github.com/midenpkg/midenpkg/wit/internal/model"
+import (
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
+)
 
 func (v *validator) primitive(kind model.Kind) *definition {
 	if v.primitives[kind] == nil {
@@ -65,8 +68,8 @@ func (v *validator) caseType() *definition {
 }
 
 func (v *validator) function(d *definition) {
-	d.kind, d.async = kindFunc, d.kind == kindAsyncFunc
-	d.members = v.members("parameter", maxParams, true, v.value)
+	d.kind, d.async = wire.FuncType, d.kind == wire.AsyncFuncType
+	d.members = v.members("parameter", wire.MaxParams, true, v.value)
 	var result *definition
 	if v.flag("result form") {
 		v.zero("count of named results")
@@ -79,15 +82,15 @@ func (v *validator) function(d *definition) {
 func (v *validator) compound(at place, d *definition) {
 	switch d.kind {
 	case model.Record:
-		d.members = v.members("field", maxMembers, true, v.value)
+		d.members = v.members("field", wire.MaxMembers, true, v.value)
 	case model.Variant:
-		d.members = v.members("case", maxMembers, true, v.caseType)
+		d.members = v.members("case", wire.MaxMembers, true, v.caseType)
 	case model.Tuple:
-		d.members = v.members("element", maxMembers, false, v.value)
+		d.members = v.members("element", wire.MaxMembers, false, v.value)
 	case model.Flags:
-		d.members = v.members("flag", maxFlags, true, nil)
+		d.members = v.members("flag", wire.MaxFlags, true, nil)
 	case model.Enum:
-		d.members = v.members("case", maxMembers, true, nil)
+		d.members = v.members("case", wire.MaxMembers, true, nil)
 	case model.List, model.Option:
 		d.members = []member{{typ: v.value()}}
 	case model.FixedList:
@@ -114,8 +117,8 @@ func (v *validator) compound(at place, d *definition) {
 
 func (v *validator) mapKey() *definition {
 	key := v.value()
-	if k := key.kind; !k.IsPrimitive() || k == model.F32 || k == model.F64 || k == model.ErrorContext {
-		panic(v.last.fault("%s cannot be the key of a map", k).withHint("a key is a bool, an integer, a char or a string"))
+	if !key.kind.IsMapKey() {
+		panic(v.last.fault("%s cannot be the key of a map", key.kind).withHint("a key is a bool, an integer, a char or a string"))
 	}
 	return key
 }

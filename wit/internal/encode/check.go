@@ -4,24 +4,12 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
-// The limits but MaxText are those of wasm-tools' validator.
-const (
-	// MaxTypeSize bounds the count of types in a package, each counted again
-	// wherever it is used.
-	MaxTypeSize = 1_000_000
-	// MaxTypeDepth caps the nesting of types, named ones included. The package,
-	// and the interface or world around a type, count too.
-	MaxTypeDepth = 100
-	// MaxMembers caps the fields, cases or elements of one type.
-	MaxMembers = 10_000
-	// MaxParams caps the parameters of one function.
-	MaxParams = 1000
-	// MaxText caps the bytes of names, each counted wherever it is written, and
-	// apart from them those of docs, so that no form of a package outgrows memory.
-	MaxText = 64 << 20
-)
+// maxText caps the bytes of names, each counted wherever it is written, and
+// apart from them those of docs, so that no form of a package outgrows memory.
+const maxText = 64 << 20
 
 // facts are what the limits and rules need to know of a type or function.
 type facts struct {
@@ -42,13 +30,13 @@ func (e *encoder) refuse(pos model.Pos, hint, format string, args ...any) {
 
 func (e *encoder) addPart(whole *facts, t *model.Type) {
 	part := e.typeFacts(t)
-	whole.size = min(whole.size+part.size, MaxTypeSize)
+	whole.size = min(whole.size+part.size, wire.MaxTypeSize)
 	whole.depth = max(whole.depth, part.depth+1)
 	whole.hasBorrow = whole.hasBorrow || part.hasBorrow
 	if t.Name != "" {
 		part.text = len(t.Name)
 	}
-	whole.text = min(whole.text+part.text, MaxText+1)
+	whole.text = min(whole.text+part.text, maxText+1)
 }
 
 func (e *encoder) typeFacts(t *model.Type) facts {
@@ -76,8 +64,8 @@ func (e *encoder) typeFacts(t *model.Type) facts {
 	switch {
 	case t.Kind == model.Record && len(t.Members) == 0:
 		e.refuse(t.Pos, "", "record %q needs at least one field", t.Name)
-	case len(t.Members) > MaxMembers:
-		e.refuse(t.Pos, "", "this %s has more than %d members", t.Kind, MaxMembers)
+	case len(t.Members) > wire.MaxMembers:
+		e.refuse(t.Pos, "", "this %s has more than %d members", t.Kind, wire.MaxMembers)
 	case t.Kind == model.FixedList && t.Length == 0:
 		e.refuse(t.Pos, "", "a list of fixed length needs at least one element")
 	case (t.Kind == model.Stream || t.Kind == model.Future) && found.hasBorrow:
@@ -90,8 +78,8 @@ func (e *encoder) typeFacts(t *model.Type) facts {
 }
 
 func (e *encoder) functionFacts(f *model.Function) facts {
-	if len(f.Params) > MaxParams {
-		e.refuse(f.Pos, "", "%q has more than %d parameters", f.ItemName(), MaxParams)
+	if len(f.Params) > wire.MaxParams {
+		e.refuse(f.Pos, "", "%q has more than %d parameters", f.ItemName(), wire.MaxParams)
 	}
 	found := facts{size: 1, depth: 1}
 	for t := range f.Types {
@@ -105,8 +93,8 @@ func (e *encoder) functionFacts(f *model.Function) facts {
 
 // count adds an import or export, which lies inside depth other types, to the totals.
 func (e *encoder) count(item facts, depth int, pos model.Pos) {
-	if item.depth+depth > MaxTypeDepth {
-		panic(pos.Errorf("types are nested more than %d deep here, counting named ones", MaxTypeDepth-depth))
+	if item.depth+depth > wire.MaxTypeDepth {
+		panic(pos.Errorf("types are nested more than %d deep here, counting named ones", wire.MaxTypeDepth-depth))
 	}
 	e.size += item.size
 	e.text += item.text
@@ -115,11 +103,11 @@ func (e *encoder) count(item facts, depth int, pos model.Pos) {
 
 func (e *encoder) checkTotals(pos model.Pos) {
 	const hint = "a type counts again wherever it is used, and an interface in every world and interface that needs it"
-	if e.size >= MaxTypeSize {
-		panic(pos.Errorf("the package is too large: written out, it has %d types or more", MaxTypeSize).WithHint(hint))
+	if e.size >= wire.MaxTypeSize {
+		panic(pos.Errorf("the package is too large: written out, it has %d types or more", wire.MaxTypeSize).WithHint(hint))
 	}
-	if e.text > MaxText {
-		panic(pos.Errorf("the package is too large: written out, its names take more than %d MiB", MaxText>>20).WithHint(hint))
+	if e.text > maxText {
+		panic(pos.Errorf("the package is too large: written out, its names take more than %d MiB", maxText>>20).WithHint(hint))
 	}
 }
 

@@ -3,38 +3,10 @@
 package encode
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
-)
-
-// Preamble begins every component.
-const Preamble = "\x00asm\x0d\x00\x01\x00"
-
-// Section IDs.
-const (
-	CustomSection = 0
-	TypeSection   = 7
-	ExportSection = 11
-)
-
-// The bytes that begin a declaration, a sort and a type.
-const (
-	declType   = 0x01
-	declAlias  = 0x02
-	declImport = 0x03
-	declExport = 0x04
-
-	sortFunc      = 0x01
-	sortType      = 0x03
-	sortComponent = 0x04
-	sortInstance  = 0x05
-
-	funcType      = 0x40
-	componentType = 0x41
-	instanceType  = 0x42
-	asyncFuncType = 0x43
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // A Result is an encoded package.
@@ -54,7 +26,7 @@ type Result struct {
 // is past the limits on size and depth.
 func Package(pkg *model.Package) (_ Result, err error) {
 	defer model.Catch(&err)
-	e := &encoder{names: map[string]string{}, facts: map[*model.Type]facts{}, size: 1, pieces: [][]byte{[]byte(Preamble)}}
+	e := &encoder{names: map[string]string{}, facts: map[*model.Type]facts{}, size: 1, pieces: [][]byte{[]byte(wire.Preamble)}}
 	result := Result{MayRepeat: map[*model.World]bool{}}
 	for _, iface := range pkg.Interfaces {
 		e.addItem(iface.Name, iface.Pos, e.interfaceType(iface))
@@ -63,12 +35,12 @@ func Package(pkg *model.Package) (_ Result, err error) {
 		inner := e.worldType(world)
 		result.MayRepeat[world] = inner.reusedCompound
 		wrapper := e.newScope(nil, 2)
-		index := wrapper.defineScope(componentType, inner)
-		wrapper.declare(declExport, externName{name: e.qualify(pkg, world.Name, world.Pos)}, sortComponent, index)
+		index := wrapper.defineScope(wire.ComponentType, inner)
+		wrapper.declare(wire.DeclareExport, externName{name: e.qualify(pkg, world.Name, world.Pos)}, wire.SortComponent, index)
 		e.checkTotals(world.Pos)
 		e.addItem(world.Name, world.Pos, wrapper)
 	}
-	docsSize := e.addSection(CustomSection, metadata(pkg))
+	docsSize := e.addSection(wire.CustomSection, metadata(pkg))
 	result.Bytes, result.Invalid = slices.Concat(e.pieces...), e.invalid
 	result.Types = result.Bytes[:len(result.Bytes)-docsSize]
 	return result, nil
@@ -81,8 +53,8 @@ type encoder struct {
 	invalid error
 	shapes  model.Shapes
 	facts   map[*model.Type]facts
-	size    int // in the units of MaxTypeSize
-	text    int // in the units of MaxText
+	size    int // in the units of wire.MaxTypeSize
+	text    int // in the units of maxText
 }
 
 // addSection returns the size of the section, with its header.
@@ -91,7 +63,7 @@ func (e *encoder) addSection(id byte, content ...[]byte) int {
 	for _, piece := range content {
 		size += len(piece)
 	}
-	header := appendNumber([]byte{id}, uint32(size))
+	header := wire.AppendNumber([]byte{id}, uint32(size))
 	e.pieces = append(append(e.pieces, header), content...)
 	return len(header) + size
 }
@@ -103,9 +75,9 @@ func (e *encoder) addItem(name string, pos model.Pos, s *scope) {
 		e.refuse(pos, "names must differ in more than case and hyphens", "%q clashes with %q", name, earlier)
 	}
 	e.names[key] = name
-	e.addSection(TypeSection, appendNumber([]byte{1, componentType}, s.declarations), s.out)
-	export := append(externName{name: name}.appendTo([]byte{1}), sortType)
-	e.addSection(ExportSection, append(appendNumber(export, 2*e.items), 0)) // an export takes an index too
+	e.addSection(wire.TypeSection, wire.AppendNumber([]byte{1, wire.ComponentType}, s.declarations), s.out)
+	export := append(externName{name: name}.appendTo([]byte{1}), byte(wire.SortType))
+	e.addSection(wire.ExportSection, append(wire.AppendNumber(export, 2*e.items), 0)) // an export takes an index too
 	e.items++
 }
 
@@ -115,9 +87,9 @@ func (e *encoder) interfaceType(iface *model.Interface) *scope {
 	for _, used := range model.WithUses(iface) {
 		name := externName{name: e.qualify(used.Package, used.Name, iface.Pos)}
 		if used == iface {
-			s.declare(declExport, name, sortInstance, s.instance(used, name, true))
+			s.declare(wire.DeclareExport, name, wire.SortInstance, s.instance(used, name, true))
 		} else {
-			s.declare(declImport, name, sortInstance, s.instance(used, name, false))
+			s.declare(wire.DeclareImport, name, wire.SortInstance, s.instance(used, name, false))
 		}
 	}
 	return s
@@ -128,9 +100,9 @@ func (e *encoder) worldType(world *model.World) *scope {
 	s.pathLength = len(world.Package.Name.Qualify(world.Name))
 	functions := map[bool][]*model.Function{}
 	for item, isExport := range world.Items() {
-		direction := byte(declImport)
+		direction := byte(wire.DeclareImport)
 		if isExport {
-			direction = declExport
+			direction = wire.DeclareExport
 		}
 		switch iface := item.Interface; {
 		case item.Type != nil:
@@ -146,7 +118,7 @@ func (e *encoder) worldType(world *model.World) *scope {
 				name.implements = e.qualify(iface.Package, iface.Name, item.Pos)
 				s.text += len(iface.Docs.Text) // printed here again
 			}
-			s.declare(direction, name, sortInstance, s.instance(iface, name, true))
+			s.declare(direction, name, wire.SortInstance, s.instance(iface, name, true))
 		}
 	}
 	e.checkProperties(functions[false])
@@ -172,19 +144,13 @@ func (n externName) appendTo(out []byte) []byte {
 	var options []byte
 	var count byte
 	if n.implements != "" {
-		options, count = appendString(append(options, 0x00), n.implements), count+1
+		options, count = wire.AppendString(append(options, wire.OptionImplements), n.implements), count+1
 	}
 	if n.externalID != nil {
-		options, count = appendString(append(options, 0x02), *n.externalID), count+1
+		options, count = wire.AppendString(append(options, wire.OptionExternalID), *n.externalID), count+1
 	}
 	if count == 0 {
-		return appendString(append(out, 0x00), n.name)
+		return wire.AppendString(append(out, wire.PlainName), n.name)
 	}
-	return append(append(appendString(append(out, 0x02), n.name), count), options...)
-}
-
-func appendNumber(out []byte, n uint32) []byte { return binary.AppendUvarint(out, uint64(n)) }
-
-func appendString(out []byte, s string) []byte {
-	return append(appendNumber(out, uint32(len(s))), s...)
+	return append(append(wire.AppendString(append(out, wire.NameWithOptions), n.name), count), options...)
 }

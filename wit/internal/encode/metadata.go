@@ -6,18 +6,19 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // metadata returns the content of the section that holds docs and gates. The
 // JSON is written by hand, because its order and escapes are part of the bytes.
 func metadata(pkg *model.Package) []byte {
-	w := &jsonWriter{out: append(appendString(nil, model.MetadataSection), model.MetadataVersion, '{')}
+	w := &jsonWriter{out: append(wire.AppendString(nil, model.MetadataSection), model.MetadataVersion, '{')}
 	w.docs("docs", pkg.Docs)
 	w.object("worlds", func() {
 		for _, world := range pkg.Worlds {
 			w.object(world.Name, func() { w.world(world) })
-			if len(w.out) > MaxText { // includes repeat docs
-				panic(world.Pos.Errorf("the package is too large: its docs take more than %d MiB", MaxText>>20))
+			if len(w.out) > maxText { // includes repeat docs
+				panic(world.Pos.Errorf("the package is too large: its docs take more than %d MiB", maxText>>20))
 			}
 		}
 	})
@@ -33,7 +34,7 @@ func (w *jsonWriter) world(world *model.World) {
 	each := func(key string, items []*model.WorldItem, write func(*model.WorldItem)) {
 		w.object(key, func() {
 			for _, item := range items {
-				if len(w.out) <= MaxText {
+				if len(w.out) <= maxText {
 					write(item)
 				}
 			}

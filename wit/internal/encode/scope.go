@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 // A scope is a component type or an instance type being written.
@@ -47,15 +48,15 @@ func (s *scope) newType(start ...byte) uint32 {
 }
 
 func (s *scope) defineScope(kind byte, inner *scope) uint32 {
-	index := s.newType(declType, kind)
-	s.out = append(appendNumber(s.out, inner.declarations), inner.out...)
+	index := s.newType(wire.DeclareType, kind)
+	s.out = append(wire.AppendNumber(s.out, inner.declarations), inner.out...)
 	return index
 }
 
 // declare imports or exports something of the type with the given index.
-func (s *scope) declare(direction byte, name externName, sort byte, index uint32) {
+func (s *scope) declare(direction byte, name externName, sort wire.Sort, index uint32) {
 	s.declarations++
-	s.out = appendNumber(append(name.appendTo(append(s.out, direction)), sort), index)
+	s.out = wire.AppendNumber(append(name.appendTo(append(s.out, direction)), byte(sort)), index)
 	s.text += s.pathLength + name.length()
 }
 
@@ -77,14 +78,14 @@ func (s *scope) instance(iface *model.Interface, name externName, withFunctions 
 		for _, f := range slices.SortedStableFunc(slices.Values(iface.Functions), func(a, b *model.Function) int {
 			return cmp.Compare(rank(a), rank(b))
 		}) {
-			inner.function(declExport, f)
+			inner.function(wire.DeclareExport, f)
 		}
 		s.checkProperties(iface.Functions)
 	}
 	s.checkTotals(iface.Pos)
 	s.instances[iface] = s.instanceCount
 	s.instanceCount++
-	return s.defineScope(instanceType, inner)
+	return s.defineScope(wire.InstanceType, inner)
 }
 
 func (s *scope) function(direction byte, f *model.Function) {
@@ -96,14 +97,14 @@ func (s *scope) function(direction byte, f *model.Function) {
 		for t := range f.Types {
 			s.define(t)
 		}
-		kind := byte(funcType)
+		kind := byte(wire.FuncType)
 		if f.Async {
-			kind = asyncFuncType
+			kind = wire.AsyncFuncType
 		}
-		index = s.newType(declType, kind)
-		s.out = appendNumber(s.out, uint32(len(f.Params)))
+		index = s.newType(wire.DeclareType, kind)
+		s.out = wire.AppendNumber(s.out, uint32(len(f.Params)))
 		for _, p := range f.Params {
-			s.out = appendString(s.out, p.Name)
+			s.out = wire.AppendString(s.out, p.Name)
 			s.writeValue(p.Type)
 		}
 		if f.Result == nil {
@@ -114,7 +115,7 @@ func (s *scope) function(direction byte, f *model.Function) {
 		}
 		s.shaped[shape] = index
 	}
-	s.declare(direction, externName{name: f.Name, externalID: f.ExternalID}, sortFunc, index)
+	s.declare(direction, externName{name: f.Name, externalID: f.ExternalID}, wire.SortFunc, index)
 	s.count(s.functionFacts(f), s.depth, f.Pos)
 }
 
@@ -161,37 +162,37 @@ func (s *scope) typeIndex(t *model.Type) uint32 {
 func (s *scope) alias(t *model.Type) uint32 {
 	if s.outer != nil {
 		outerIndex := s.outer.typeIndex(t)
-		index := s.newType(declAlias, sortType, 0x02, 1)
-		s.out = appendNumber(s.out, outerIndex)
+		index := s.newType(wire.DeclareAlias, byte(wire.SortType), wire.AliasOfOuter, 1)
+		s.out = wire.AppendNumber(s.out, outerIndex)
 		return index
 	}
-	index := s.newType(declAlias, sortType, 0x00)
-	s.out = appendString(appendNumber(s.out, s.instances[t.Interface]), t.Name)
+	index := s.newType(wire.DeclareAlias, byte(wire.SortType), wire.AliasOfExport)
+	s.out = wire.AppendString(wire.AppendNumber(s.out, s.instances[t.Interface]), t.Name)
 	return index
 }
 
 // named exports a type from its interface, or imports it into its world.
 func (s *scope) named(t *model.Type) uint32 {
-	bound := []byte{0x01} // a fresh resource
+	bound := []byte{wire.BoundResource}
 	switch {
 	case t.Kind == model.Resource:
 	case t.Kind != model.Alias:
-		bound = appendNumber([]byte{0x00}, s.structure(t))
+		bound = wire.AppendNumber([]byte{wire.BoundEqual}, s.structure(t))
 	case t.Elem.Kind.IsPrimitive():
-		bound = appendNumber([]byte{0x00}, s.newType(declType, byte(t.Elem.Kind)))
+		bound = wire.AppendNumber([]byte{wire.BoundEqual}, s.newType(wire.DeclareType, byte(t.Elem.Kind)))
 	default:
-		bound = appendNumber([]byte{0x00}, s.typeIndex(t.Elem))
+		bound = wire.AppendNumber([]byte{wire.BoundEqual}, s.typeIndex(t.Elem))
 		if from := t.UsedFrom(); from != nil {
 			s.text += len(from.ID())
 		}
 	}
-	direction := byte(declExport)
+	direction := byte(wire.DeclareExport)
 	if s.outer == nil {
-		direction = declImport
+		direction = wire.DeclareImport
 	}
 	index := s.newType(direction)
 	name := externName{name: t.Name, externalID: t.ExternalID}
-	s.out = append(append(name.appendTo(s.out), sortType), bound...)
+	s.out = append(append(name.appendTo(s.out), byte(wire.SortType)), bound...)
 	s.text += s.pathLength + name.length()
 	s.count(s.typeFacts(t), s.depth, t.Pos)
 	return index
@@ -202,15 +203,15 @@ func (s *scope) structure(t *model.Type) uint32 {
 	for child := range t.Children {
 		s.define(child)
 	}
-	index := s.newType(declType, byte(t.Kind))
+	index := s.newType(wire.DeclareType, byte(t.Kind))
 	switch t.Kind {
 	case model.Own, model.Borrow:
-		s.out = appendNumber(s.out, s.indices[t.Elem])
+		s.out = wire.AppendNumber(s.out, s.indices[t.Elem])
 	case model.List, model.Option:
 		s.writeValue(t.Elem)
 	case model.FixedList:
 		s.writeValue(t.Elem)
-		s.out = appendNumber(s.out, t.Length)
+		s.out = wire.AppendNumber(s.out, t.Length)
 	case model.Map:
 		s.writeValue(t.Key)
 		s.writeValue(t.Elem)
@@ -226,10 +227,10 @@ func (s *scope) structure(t *model.Type) uint32 {
 }
 
 func (s *scope) writeMembers(t *model.Type) {
-	s.out = appendNumber(s.out, uint32(len(t.Members)))
+	s.out = wire.AppendNumber(s.out, uint32(len(t.Members)))
 	for _, m := range t.Members {
 		if t.Kind != model.Tuple {
-			s.out = appendString(s.out, m.Name)
+			s.out = wire.AppendString(s.out, m.Name)
 		}
 		switch t.Kind {
 		case model.Record, model.Tuple:
@@ -250,16 +251,11 @@ func (s *scope) writeOptional(t *model.Type) {
 	s.writeValue(t)
 }
 
-// writeValue writes a primitive, or the index of a type already defined. The
-// index is signed, since the primitives are the small negative numbers.
+// writeValue writes a primitive, or the index of a type already defined.
 func (s *scope) writeValue(t *model.Type) {
 	if t.Kind.IsPrimitive() {
 		s.out = append(s.out, byte(t.Kind))
 		return
 	}
-	index := s.indices[t]
-	for ; index >= 0x40; index >>= 7 {
-		s.out = append(s.out, byte(index)|0x80)
-	}
-	s.out = append(s.out, byte(index))
+	s.out = wire.AppendValueIndex(s.out, s.indices[t])
 }

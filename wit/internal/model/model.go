@@ -7,12 +7,7 @@
 // order of the binary form, where a definition comes before its uses.
 package model
 
-import (
-	"fmt"
-	"strings"
-
-	"github.com/midenpkg/midenpkg/internal/diag"
-)
+import "strings"
 
 // A PackageName is "namespace:name@version".
 type PackageName struct {
@@ -60,27 +55,6 @@ type Notes struct {
 	Docs       Docs
 	Stability  Stability
 	ExternalID *string // @external-id("…"); stored with the import or export name
-}
-
-// A Pos is a stretch of WIT text. It is zero in what was read from a binary.
-type Pos struct {
-	Source         *diag.Source
-	Offset, Length int32
-}
-
-// In returns the position that stands for a whole file.
-func In(fileName string) Pos { return Pos{Source: &diag.Source{Name: fileName}, Offset: -1} }
-
-// Errorf reports a fault at p.
-func (p Pos) Errorf(format string, args ...any) *diag.Diagnostic {
-	if p.Source != nil && p.Offset >= 0 {
-		return p.Source.At(int(p.Offset), int(p.Length), format, args...)
-	}
-	fault := &diag.Diagnostic{Message: fmt.Sprintf(format, args...)}
-	if p.Source != nil {
-		fault.File = p.Source.Name
-	}
-	return fault
 }
 
 // A Package is a set of interfaces and worlds. One that is known only from

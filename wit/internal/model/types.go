@@ -43,6 +43,9 @@ const (
 // IsPrimitive reports whether k is a type by itself.
 func (k Kind) IsPrimitive() bool { return k >= String && k <= Bool || k == ErrorContext }
 
+// IsMapKey reports whether k can be the key of a map.
+func (k Kind) IsMapKey() bool { return k.IsPrimitive() && k != F32 && k != F64 && k != ErrorContext }
+
 // String returns the keyword that WIT has for k.
 func (k Kind) String() string { return keywords[k] }
 

@@ -3,8 +3,6 @@ package model
 import (
 	"iter"
 	"slices"
-
-	"github.com/midenpkg/midenpkg/internal/diag"
 )
 
 // Uses yields the interface behind each name that i brings in by "use".
@@ -110,17 +108,5 @@ func (f *Function) Map(with func(*Type) *Type) *Function {
 func replace(t **Type, f func(*Type) *Type) {
 	if *t != nil && !(*t).Kind.IsPrimitive() {
 		*t = f(*t)
-	}
-}
-
-// Catch turns a panic with a diagnostic into an error, when deferred. The
-// parser, the resolver and the encoder stop at the first fault that way.
-func Catch(err *error) {
-	switch fault := recover().(type) {
-	case nil:
-	case *diag.Diagnostic:
-		*err = fault
-	default:
-		panic(fault)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 const (
@@ -18,7 +19,7 @@ const (
 	MaxPackages = 4096
 	// MaxUseChain caps a chain of interfaces that each use the next. A component
 	// can hold no more instances, so a longer one could not be encoded.
-	MaxUseChain = 4096
+	MaxUseChain = wire.MaxInstances
 	// MaxExpansion caps the items, members and uses visited in expanding worlds,
 	// which can grow with the square of the text.
 	MaxExpansion = 2_000_000

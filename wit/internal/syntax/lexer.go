@@ -8,10 +8,8 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
-
-// MaxNameLength caps a name or string, in bytes. A component holds none longer.
-const MaxNameLength = 100_000
 
 type tokenKind uint8
 
@@ -84,8 +82,8 @@ func (l *lexer) next() {
 		panic(fault)
 	}
 	l.text = text[start:end]
-	if len(l.text) > MaxNameLength {
-		panic(l.span(start, 1).Errorf("a name or string is longer than %d bytes", MaxNameLength))
+	if len(l.text) > wire.MaxNameBytes {
+		panic(l.span(start, 1).Errorf("a name or string is longer than %d bytes", wire.MaxNameBytes))
 	}
 }
 

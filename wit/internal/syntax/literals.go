@@ -6,8 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/Masterminds/semver/v3"
-
+	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
 
@@ -23,35 +22,15 @@ func (p *parser) name() Name {
 		panic(fault)
 	}
 	name := Name{Text: strings.TrimPrefix(p.text, "%"), Pos: p.pos()}
-	if !isKebab(name.Text) {
+	if !model.IsLabel(name.Text) {
 		fault := name.Pos.Errorf("%q is not a valid name", name.Text).WithHint(nameRule)
-		if mended := toKebab(name.Text); isKebab(mended) {
+		if mended := toKebab(name.Text); model.IsLabel(mended) {
 			fault.Hint = "names are in kebab-case: write " + mended
 		}
 		panic(fault)
 	}
 	p.next()
 	return name
-}
-
-func isKebab(name string) bool {
-	if name == "" || !isLetter(name[0]) {
-		return false
-	}
-	for word := range strings.SplitSeq(name, "-") {
-		var lower, upper bool
-		for _, c := range []byte(word) {
-			if !isLetter(c) && !isDigit(c) {
-				return false
-			}
-			lower = lower || c >= 'a'
-			upper = upper || c >= 'A' && c <= 'Z'
-		}
-		if word == "" || lower && upper {
-			return false
-		}
-	}
-	return true
 }
 
 // toKebab rewrites snake_case and camelCase.
@@ -81,7 +60,7 @@ func (p *parser) version() string {
 	p.text = strings.TrimSuffix(rest[:length], ".") // the dot of "use a:b/c@1.0.0.{t}"
 	version := p.text
 	if version != p.validVersion {
-		if _, err := semver.StrictNewVersion(version); err != nil {
+		if _, err := semreq.ParseVersion(version); err != nil {
 			panic(p.pos().Errorf("%q is not a semantic version", version).
 				WithHint("write three numbers without leading zeros, such as 1.0.0 or 0.2.0-rc.1"))
 		}
@@ -101,7 +80,7 @@ func (p *parser) quoted() string {
 		c, length := p.text[at], 1
 		switch {
 		case c == '\\':
-			if out, length = unescape(out, p.text[at:end]); length == 0 {
+			if out, length = Unescape(out, p.text[at:end]); length == 0 {
 				panic(p.span(p.start+at, 2).Errorf("invalid escape in a string").
 					WithHint(`the escapes are \" \' \\ \t \n \r, \u{1F600}, and \ with two hex digits`))
 			}
@@ -119,9 +98,12 @@ func (p *parser) quoted() string {
 	return string(out)
 }
 
-// unescape appends what the escape at the start of text stands for, and
-// returns the escape's length, or 0 if it is invalid.
-func unescape(out []byte, text string) ([]byte, int) {
+// Unescape appends what the escape at the start of text stands for, and
+// returns the escape's length, or 0 if it is invalid. WAT has the same escapes.
+func Unescape(out []byte, text string) ([]byte, int) {
+	if len(text) < 2 {
+		return out, 0
+	}
 	if i := strings.IndexByte(`"'\tnr`, text[1]); i >= 0 {
 		return append(out, "\"'\\\t\n\r"[i]), 2
 	}

@@ -5,10 +5,8 @@ import (
 	"sync"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
-
-// MaxFlags is the most flags that one type may have, by the component model.
-const MaxFlags = 32
 
 func (p *parser) typeDef(notes Notes) *TypeDef {
 	word := p.text
@@ -54,8 +52,8 @@ func (p *parser) members(kind model.Kind, name Name, noun string) *Type {
 			p.expect(")")
 		case kind == model.Enum && p.is("("):
 			panic(p.pos().Errorf("the cases of an enum carry no value").WithHint("make %q a variant", name.Text))
-		case kind == model.Flags && len(t.Members) == MaxFlags:
-			panic(member.Name.Pos.Errorf("%q has more than %d flags", name.Text, MaxFlags))
+		case kind == model.Flags && len(t.Members) == wire.MaxFlags:
+			panic(member.Name.Pos.Errorf("%q has more than %d flags", name.Text, wire.MaxFlags))
 		}
 		t.Members = append(t.Members, member)
 	})
@@ -65,87 +63,6 @@ func (p *parser) members(kind model.Kind, name Name, noun string) *Type {
 	}
 	checkDistinct(noun, t.Members)
 	return t
-}
-
-func checkDistinct(noun string, members []Member) {
-	if len(members) < 2 {
-		return
-	}
-	names := make(Scope, len(members))
-	for _, m := range members {
-		names.Define(noun, m.Name)
-	}
-}
-
-// A Scope holds names that must differ, by model.UniqueKey.
-type Scope map[string]string
-
-// Define adds a name, and panics with a diagnostic if it clashes with another.
-func (s Scope) Define(noun string, name Name) {
-	key := model.UniqueKey(name.Text)
-	switch earlier, taken := s[key]; {
-	case !taken:
-		s[key] = name.Text
-	case earlier == name.Text:
-		panic(name.Pos.Errorf("%s %q is defined twice", noun, name.Text))
-	default:
-		panic(name.Pos.Errorf("%s %q clashes with %q", noun, name.Text, earlier).
-			WithHint("names must differ in more than case, hyphens and the kind of function"))
-	}
-}
-
-func (p *parser) method() *Func {
-	notes := p.notes()
-	if p.is("constructor") {
-		f := &Func{Notes: notes, Name: Name{p.text, p.pos()}, Kind: model.Constructor}
-		p.next()
-		p.signature(f)
-		return f
-	}
-	name, kind := p.label(), model.Method
-	if p.eat("static") {
-		kind = model.Static
-	}
-	return p.function(notes, name, kind)
-}
-
-// function reads what follows "name:".
-func (p *parser) function(notes Notes, name Name, kind model.FunctionKind) *Func {
-	f := &Func{Notes: notes, Name: name, Kind: kind, Async: p.eat("async")}
-	switch {
-	case !f.Async && p.eat("get"):
-		f.Accessor = model.Getter
-	case !f.Async && p.eat("set"):
-		f.Accessor = model.Setter
-	case !p.eat("func"):
-		panic(p.expected(`"func"`).WithHint("a function is written %s: func(a: u32) -> u32;", name.Text))
-	}
-	p.signature(f)
-	switch {
-	case f.Accessor == model.Getter && (len(f.Params) > 0 || f.Result == nil):
-		panic(name.Pos.Errorf("the getter %q must take nothing and return a value", name.Text))
-	case f.Accessor == model.Setter && len(f.Params) != 1:
-		panic(name.Pos.Errorf("the setter %q must take exactly one parameter", name.Text))
-	}
-	return f
-}
-
-func (p *parser) signature(f *Func) {
-	p.list("(", ")", func() {
-		name := p.label()
-		if f.Kind == model.Method && model.UniqueKey(name.Text) == "self" {
-			panic(name.Pos.Errorf("a method already has the parameter \"self\"").WithHint("leave it out"))
-		}
-		f.Params = append(f.Params, Member{Name: name, Type: p.valueType(0)})
-	})
-	checkDistinct("parameter", f.Params)
-	if p.eat("->") {
-		if p.is("(") {
-			panic(p.expected("a type").WithHint(`a function has one result or none: return a tuple or a record, or leave out "->"`))
-		}
-		f.Result = p.valueType(0)
-	}
-	p.expect(";")
 }
 
 func (p *parser) valueType(depth int) *Type {
@@ -182,7 +99,7 @@ func (p *parser) typeArguments(t *Type, depth int) {
 		t.Ref = p.name()
 	case t.Kind == model.Map:
 		t.Key = p.valueType(depth)
-		if k := t.Key.Kind; !k.IsPrimitive() || k == model.F32 || k == model.F64 || k == model.ErrorContext {
+		if !t.Key.Kind.IsMapKey() {
 			panic(t.Key.Pos.Errorf("this type cannot be the key of a map").
 				WithHint("a key is bool, char, string or an integer type, written out"))
 		}

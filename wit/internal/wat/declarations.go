@@ -1,23 +1,20 @@
 package wat
 
-import "slices"
+import (
+	"slices"
 
-const (
-	boundEqual    = 0
-	boundResource = 1
-
-	plainName       = 0
-	nameWithOptions = 2
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
-// nameOptions may follow the name of an import or export, in this order. The
-// index of each is its byte.
-var nameOptions = [...]string{"implements", "version-suffix", "external-id"}
+// nameOptions may follow the name of an import or export, in this order.
+var nameOptions = [wire.NumOptions]string{
+	wire.OptionImplements: "implements", wire.OptionVersionSuffix: "version-suffix", wire.OptionExternalID: "external-id",
+}
 
 // declarations reads the body of a component type or an instance type.
-func (p *parser) declarations(f *fragment, sort sort, name token) {
+func (p *parser) declarations(f *fragment, sort wire.Sort, name token) {
 	keywords := []string{"type", "alias", "export", "import"}
-	if sort == sortInstance {
+	if sort == wire.SortInstance {
 		keywords = keywords[:3]
 	}
 	if len(p.scopes) > maxScopes {
@@ -66,7 +63,7 @@ func (p *parser) alias(open token) {
 		depth := p.outerDepth(from)
 		p.declare(declareAlias, open, outerAlias(sort, uint32(depth), p.outerIndex(depth, sort, index)), sort, name)
 	} else {
-		p.declare(declareAlias, open, exportAlias(sort, p.lookUp(sortInstance, from), export), sort, name)
+		p.declare(declareAlias, open, exportAlias(sort, p.lookUp(wire.SortInstance, from), export), sort, name)
 	}
 }
 
@@ -85,7 +82,7 @@ func (p *parser) outerDepth(t token) int {
 	panic(p.at(t, "nothing that encloses this alias is called %s", p.quote(t)))
 }
 
-func (p *parser) outerIndex(depth int, sort sort, t token) uint32 {
+func (p *parser) outerIndex(depth int, sort wire.Sort, t token) uint32 {
 	if t.kind != tokenName {
 		return p.number(t)
 	}
@@ -128,43 +125,43 @@ func (p *parser) externName(f *fragment) {
 		}
 	}
 	if options.count == 0 {
-		f.bytes(plainName)
+		f.bytes(wire.PlainName)
 		f.string(name)
 		return
 	}
-	f.bytes(nameWithOptions)
+	f.bytes(wire.NameWithOptions)
 	f.string(name)
 	f.vector(&options)
 }
 
 // description reads what an import or export is: a bound, the index of its
 // type, or that type in line.
-func (p *parser) description(f *fragment, sort sort) {
+func (p *parser) description(f *fragment, sort wire.Sort) {
 	f.bytes(byte(sort))
 	switch {
-	case sort == sortType:
+	case sort == wire.SortType:
 		p.bound(f)
 	case p.opensTypeUse():
 		p.enter("type")
-		f.refer(p.itemReference(sortType))
+		f.refer(p.itemReference(wire.SortType))
 		p.leave()
 	default:
 		var inline fragment
 		open := p.enclosing()
 		p.itemType(&inline, sort, token{})
-		f.number(p.declare(declareType, open, &inline, sortType, token{}))
+		f.number(p.declare(declareType, open, &inline, wire.SortType, token{}))
 	}
 }
 
 func (p *parser) bound(f *fragment) {
 	if p.enter("eq", "sub").text == "eq" {
-		f.bytes(boundEqual)
-		f.refer(reference{sort: sortType, index: p.index()})
+		f.bytes(wire.BoundEqual)
+		f.refer(reference{sort: wire.SortType, index: p.index()})
 	} else {
 		if !p.accept("resource") {
 			panic(p.unexpected(`"resource"`, "resource"))
 		}
-		f.bytes(boundResource)
+		f.bytes(wire.BoundResource)
 	}
 	p.leave()
 }
@@ -179,7 +176,7 @@ func (p *parser) opensTypeUse() bool {
 	return after == tokenClose || after == tokenString
 }
 
-func (p *parser) itemReference(sort sort) reference {
+func (p *parser) itemReference(sort wire.Sort) reference {
 	r := reference{sort: sort, index: p.index()}
 	for p.more() {
 		r.path = append(r.path, p.string())

@@ -9,16 +9,15 @@ import (
 
 // Decode assembles text and validates it as a WIT package. The error is a
 // *diag.Diagnostic, also for a fault that only shows in the binary.
-func Decode(fileName, text string) (*model.Package, error) {
-	binary, err := Assemble(fileName, text)
-	if err != nil {
-		return nil, err
+func Decode(fileName, text string) (binary []byte, pkg *model.Package, err error) {
+	if binary, err = Assemble(fileName, text); err != nil {
+		return nil, nil, err
 	}
-	pkg, err := decode.Decode(binary)
+	pkg, err = decode.Decode(binary)
 	if fault, ok := errors.AsType[*decode.Error](err); ok {
-		return nil, locate(fileName, text, fault)
+		return nil, nil, locate(fileName, text, fault)
 	}
-	return pkg, err
+	return binary, pkg, err
 }
 
 // locate assembles the text again, now noting where each declaration came from.

@@ -1,6 +1,9 @@
 package wat
 
-import "encoding/binary"
+import (
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
+)
 
 // A fragment is part of the binary. Its references stay open until it joins a
 // scope, because the aliases that they imply must come right before it, after
@@ -14,7 +17,7 @@ type fragment struct {
 // A reference is an index that is to be written at an offset in a fragment.
 type reference struct {
 	offset  int
-	sort    sort
+	sort    wire.Sort
 	index   token
 	path    []string // names of exports to follow, when index is an instance
 	isValue bool     // value types are signed, to set them apart from primitives
@@ -45,19 +48,13 @@ func lastMark(marks []mark, offset int, fallback mark) mark {
 
 func (f *fragment) bytes(b ...byte) { f.data = append(f.data, b...) }
 
-func (f *fragment) number(n uint32) { f.data = binary.AppendUvarint(f.data, uint64(n)) }
+func (f *fragment) kind(k model.Kind) { f.bytes(byte(k)) }
 
-func (f *fragment) string(s string) {
-	f.number(uint32(len(s)))
-	f.data = append(f.data, s...)
-}
+func (f *fragment) number(n uint32) { f.data = wire.AppendNumber(f.data, n) }
 
-func (f *fragment) valueIndex(n uint32) {
-	for ; n >= 0x40; n >>= 7 {
-		f.bytes(byte(n) | 0x80)
-	}
-	f.bytes(byte(n))
-}
+func (f *fragment) string(s string) { f.data = wire.AppendString(f.data, s) }
+
+func (f *fragment) valueIndex(n uint32) { f.data = wire.AppendValueIndex(f.data, n) }
 
 func (f *fragment) refer(r reference) {
 	r.offset = len(f.data)

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/wit/internal/syntax"
 )
 
 type tokenKind uint8
@@ -172,23 +173,9 @@ func (l *lexer) quoted() string {
 }
 
 func (l *lexer) appendEscape(value []byte) []byte {
-	rest := l.source.Text[l.offset+1:]
-	if body, ok := strings.CutPrefix(rest, "u{"); ok {
-		digits, _, closed := strings.Cut(body, "}")
-		if n, ok := parseNumber("0x" + digits); closed && ok && utf8.ValidRune(rune(n)) {
-			l.offset += len(`\u{}`) + len(digits)
-			return utf8.AppendRune(value, rune(n))
-		}
-	}
-	if len(rest) >= 2 {
-		if i := strings.IndexByte(`tnr"'\`, rest[0]); i >= 0 {
-			l.offset += 2
-			return append(value, "\t\n\r\"'\\"[i])
-		}
-		if n, err := strconv.ParseUint(rest[:2], 16, 8); err == nil {
-			l.offset += 3
-			return append(value, byte(n))
-		}
+	if value, length := syntax.Unescape(value, l.source.Text[l.offset:]); length > 0 {
+		l.offset += length
+		return value
 	}
 	panic(l.source.At(l.offset, 2, "invalid escape in a string").
 		WithHint(`the escapes are \t \n \r \" \' \\, two hex digits as in \0a, and \u{1f600}`))

@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/wit/internal/decode"
 )
 
 // longestQuote is how many bytes of a token a message repeats.
@@ -152,5 +153,5 @@ func isCode(keyword string) bool {
 
 func (p *parser) holdsCode(t token) *diag.Diagnostic {
 	return p.at(t, "%s belongs to code, and a WIT package holds only types", p.quote(t)).
-		WithHint("use the WIT that the code was built from; `wasm-tools component wit FILE` recovers it from a component")
+		WithHint(decode.CodeHint)
 }

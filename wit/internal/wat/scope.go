@@ -5,38 +5,24 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
-// A sort is an index space. Its value is its byte in the binary.
-type sort byte
+var sortKeywords = [...]string{wire.SortFunc: "func", wire.SortType: "type", wire.SortComponent: "component", wire.SortInstance: "instance"}
 
-const (
-	sortFunc      sort = 1
-	sortType      sort = 3
-	sortComponent sort = 4
-	sortInstance  sort = 5
-)
-
-var sortKeywords = [...]string{sortFunc: "func", sortType: "type", sortComponent: "component", sortInstance: "instance"}
-
-func (p *parser) enterSort() sort {
+func (p *parser) enterSort() wire.Sort {
 	keyword := p.enter("type", "func", "instance", "component").text
-	return sort(slices.Index(sortKeywords[:], keyword))
+	return wire.Sort(slices.Index(sortKeywords[:], keyword))
 }
 
 // A declarationKind has one byte inside a type and another as a section id.
 type declarationKind struct{ tag, section byte }
 
 var (
-	declareType   = declarationKind{tag: 1, section: 7}
-	declareAlias  = declarationKind{tag: 2, section: 6}
-	declareImport = declarationKind{tag: 3, section: 10}
-	declareExport = declarationKind{tag: 4, section: 11}
-)
-
-const (
-	aliasOfExport = 0
-	aliasOfOuter  = 2
+	declareType   = declarationKind{wire.DeclareType, wire.TypeSection}
+	declareAlias  = declarationKind{wire.DeclareAlias, wire.AliasSection}
+	declareImport = declarationKind{wire.DeclareImport, wire.ImportSection}
+	declareExport = declarationKind{wire.DeclareExport, wire.ExportSection}
 )
 
 // A scope is the component, a component type or an instance type.
@@ -73,7 +59,7 @@ func (s *scope) writeSection(id byte, body *fragment) {
 
 // declare adds f, which began at the token origin, to the current scope and
 // returns the index that it takes.
-func (p *parser) declare(kind declarationKind, origin token, f *fragment, sort sort, name token) uint32 {
+func (p *parser) declare(kind declarationKind, origin token, f *fragment, sort wire.Sort, name token) uint32 {
 	if p.declared++; p.declared > maxDeclarations {
 		panic(p.at(origin, "the file holds more than %d declarations", maxDeclarations))
 	}
@@ -135,9 +121,9 @@ func (p *parser) resolve(r reference) uint32 {
 	if len(r.path) == 0 {
 		return p.lookUp(r.sort, r.index)
 	}
-	index := p.lookUp(sortInstance, r.index)
+	index := p.lookUp(wire.SortInstance, r.index)
 	for i, export := range r.path {
-		sort := sortInstance
+		sort := wire.SortInstance
 		if i == len(r.path)-1 {
 			sort = r.sort
 		}
@@ -146,7 +132,7 @@ func (p *parser) resolve(r reference) uint32 {
 	return index
 }
 
-func (p *parser) lookUp(sort sort, t token) uint32 {
+func (p *parser) lookUp(sort wire.Sort, t token) uint32 {
 	if t.kind != tokenName {
 		return p.number(t)
 	}
@@ -156,7 +142,7 @@ func (p *parser) lookUp(sort sort, t token) uint32 {
 		case !found:
 		case depth == 0:
 			return index
-		case sort == sortType || sort == sortComponent:
+		case sort == wire.SortType || sort == wire.SortComponent:
 			return p.declare(declareAlias, t, outerAlias(sort, uint32(depth), index), sort, token{})
 		default:
 			panic(p.at(t, "the %s %s belongs to an enclosing type", sortKeywords[sort], p.quote(t)).
@@ -166,7 +152,7 @@ func (p *parser) lookUp(sort sort, t token) uint32 {
 	panic(p.unknown(sort, t, p.scopes))
 }
 
-func (p *parser) unknown(sort sort, t token, scopes []*scope) *diag.Diagnostic {
+func (p *parser) unknown(sort wire.Sort, t token, scopes []*scope) *diag.Diagnostic {
 	d := p.at(t, "unknown %s %s", sortKeywords[sort], p.quote(t))
 	var known []string
 	for _, s := range scopes {
@@ -181,17 +167,17 @@ func (p *parser) unknown(sort sort, t token, scopes []*scope) *diag.Diagnostic {
 	return d.WithHint("a name must be defined before it is used")
 }
 
-func exportAlias(sort sort, instance uint32, export string) *fragment {
+func exportAlias(sort wire.Sort, instance uint32, export string) *fragment {
 	f := new(fragment)
-	f.bytes(byte(sort), aliasOfExport)
+	f.bytes(byte(sort), wire.AliasOfExport)
 	f.number(instance)
 	f.string(export)
 	return f
 }
 
-func outerAlias(sort sort, depth, index uint32) *fragment {
+func outerAlias(sort wire.Sort, depth, index uint32) *fragment {
 	f := new(fragment)
-	f.bytes(byte(sort), aliasOfOuter)
+	f.bytes(byte(sort), wire.AliasOfOuter)
 	f.number(depth)
 	f.number(index)
 	return f

@@ -1,32 +1,11 @@
 package wat
 
-import "slices"
+import (
+	"slices"
 
-const (
-	opFunc         = 0x40
-	opComponent    = 0x41
-	opInstance     = 0x42
-	opAsyncFunc    = 0x43
-	opMap          = 0x63
-	opErrorContext = 0x64
-	opFuture       = 0x65
-	opStream       = 0x66
-	opFixedList    = 0x67
-	opBorrow       = 0x68
-	opOwn          = 0x69
-	opResult       = 0x6a
-	opOption       = 0x6b
-	opEnum         = 0x6d
-	opFlags        = 0x6e
-	opTuple        = 0x6f
-	opList         = 0x70
-	opVariant      = 0x71
-	opRecord       = 0x72
-	opBool         = 0x7f
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
-
-// primitives count down from opBool.
-var primitives = [...]string{"bool", "s8", "u8", "s16", "u16", "s32", "u32", "s64", "u64", "f32", "f64", "char", "string"}
 
 var compounds = [...]string{
 	"record", "variant", "list", "map", "tuple", "flags", "enum", "option", "result", "own", "borrow", "stream", "future",
@@ -45,28 +24,28 @@ func (p *parser) typeDefinition(open, name token) uint32 {
 	default:
 		p.primitive(&f)
 	}
-	return p.declare(declareType, open, &f, sortType, name)
+	return p.declare(declareType, open, &f, wire.SortType, name)
 }
 
 // itemType reads the body of the type of a function, an instance or a component.
-func (p *parser) itemType(f *fragment, sort sort, name token) {
+func (p *parser) itemType(f *fragment, sort wire.Sort, name token) {
 	switch sort {
-	case sortFunc:
+	case wire.SortFunc:
 		p.function(f)
-	case sortInstance:
-		f.bytes(opInstance)
+	case wire.SortInstance:
+		f.bytes(wire.InstanceType)
 		p.declarations(f, sort, name)
 	default:
-		f.bytes(opComponent)
+		f.bytes(wire.ComponentType)
 		p.declarations(f, sort, name)
 	}
 }
 
 func (p *parser) function(f *fragment) {
 	if p.accept("async") {
-		f.bytes(opAsyncFunc)
+		f.bytes(wire.AsyncFuncType)
 	} else {
-		f.bytes(opFunc)
+		f.bytes(wire.FuncType)
 	}
 	var params vector
 	for p.more() && !p.opens("result") {
@@ -88,17 +67,25 @@ func (p *parser) function(f *fragment) {
 }
 
 func (p *parser) primitive(f *fragment) {
-	switch i := slices.Index(primitives[:], p.token.text); {
+	for kind := model.Bool; kind >= model.String; kind-- {
+		if p.accept(kind.String()) {
+			f.kind(kind)
+			return
+		}
+	}
+	switch {
 	case p.accept("error-context"):
-		f.bytes(opErrorContext)
+		f.kind(model.ErrorContext)
 	case p.accept("float32"): // this and the next as older tools print them
-		f.bytes(opBool - byte(slices.Index(primitives[:], "f32")))
+		f.kind(model.F32)
 	case p.accept("float64"):
-		f.bytes(opBool - byte(slices.Index(primitives[:], "f64")))
-	case i >= 0 && p.accept(primitives[i]):
-		f.bytes(opBool - byte(i))
+		f.kind(model.F64)
 	default:
-		panic(p.unexpected("a type", primitives[:]...))
+		var spellings []string
+		for kind := model.Bool; kind >= model.String; kind-- {
+			spellings = append(spellings, kind.String())
+		}
+		panic(p.unexpected("a type", spellings...))
 	}
 }
 
@@ -108,12 +95,12 @@ func (p *parser) value(f *fragment) {
 	}
 	switch {
 	case isIndex(p.token):
-		f.refer(reference{sort: sortType, index: p.advance(), isValue: true})
+		f.refer(reference{sort: wire.SortType, index: p.advance(), isValue: true})
 	case p.token.kind == tokenOpen:
 		var inline fragment
 		open := p.token
 		p.compound(&inline)
-		f.valueIndex(p.declare(declareType, open, &inline, sortType, token{}))
+		f.valueIndex(p.declare(declareType, open, &inline, wire.SortType, token{}))
 	default:
 		p.primitive(f)
 	}
@@ -136,55 +123,55 @@ func (p *parser) compound(f *fragment, others ...string) {
 	}
 	switch p.enter(p.token.text).text {
 	case "record":
-		p.members(f, opRecord, p.field)
+		p.members(f, model.Record, p.field)
 	case "variant":
-		p.members(f, opVariant, p.variantCase)
+		p.members(f, model.Variant, p.variantCase)
 	case "tuple":
-		p.members(f, opTuple, p.value)
+		p.members(f, model.Tuple, p.value)
 	case "flags":
-		p.members(f, opFlags, p.label)
+		p.members(f, model.Flags, p.label)
 	case "enum":
-		p.members(f, opEnum, p.label)
+		p.members(f, model.Enum, p.label)
 	case "list":
 		p.list(f)
 	case "map":
-		f.bytes(opMap)
+		f.kind(model.Map)
 		p.value(f)
 		p.value(f)
 	case "option":
-		f.bytes(opOption)
+		f.kind(model.Option)
 		p.value(f)
 	case "result":
 		p.result(f)
 	case "own":
-		f.bytes(opOwn)
-		f.refer(reference{sort: sortType, index: p.index()})
+		f.kind(model.Own)
+		f.refer(reference{sort: wire.SortType, index: p.index()})
 	case "borrow":
-		f.bytes(opBorrow)
-		f.refer(reference{sort: sortType, index: p.index()})
+		f.kind(model.Borrow)
+		f.refer(reference{sort: wire.SortType, index: p.index()})
 	case "stream":
-		f.bytes(opStream)
+		f.kind(model.Stream)
 		p.optionalValue(f, p.more())
 	case "future":
-		f.bytes(opFuture)
+		f.kind(model.Future)
 		p.optionalValue(f, p.more())
 	}
 	p.leave()
 }
 
-func (p *parser) members(f *fragment, op byte, member func(*fragment)) {
+func (p *parser) members(f *fragment, kind model.Kind, member func(*fragment)) {
 	var members vector
 	for p.more() {
 		member(&members.fragment)
 		p.countMember(&members)
 	}
-	f.bytes(op)
+	f.kind(kind)
 	f.vector(&members)
 }
 
 func (p *parser) countMember(members *vector) {
-	if members.count++; members.count > maxMembers {
-		panic(p.at(p.enclosing(), "this type has more than %d parts", maxMembers))
+	if members.count++; members.count > wire.MaxMembers {
+		panic(p.at(p.enclosing(), "this type has more than %d parts", wire.MaxMembers))
 	}
 }
 
@@ -208,16 +195,16 @@ func (p *parser) variantCase(f *fragment) {
 
 func (p *parser) list(f *fragment) {
 	op := len(f.data)
-	f.bytes(opList)
+	f.kind(model.List)
 	p.value(f)
 	if p.token.kind == tokenWord {
-		f.data[op] = opFixedList
+		f.data[op] = byte(model.FixedList)
 		f.number(p.number(p.advance()))
 	}
 }
 
 func (p *parser) result(f *fragment) {
-	f.bytes(opResult)
+	f.kind(model.Result)
 	p.optionalValue(f, p.more() && !p.opens("error"))
 	if !p.more() {
 		f.bytes(0)

@@ -10,6 +10,8 @@ package wat
 
 import (
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/wit/internal/model"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 const (
@@ -19,17 +21,10 @@ const (
 	// maxScopes caps the nesting of component and instance types, whose bytes
 	// are copied once for each level. A package needs three.
 	maxScopes = 8
-	// maxMembers caps the fields, cases, elements or parameters of one type.
-	maxMembers = 10_000
 	// maxDeclarations caps those of the whole file, the implied ones included,
 	// and maxMentions its value types. No valid package has more of the latter.
 	maxDeclarations = 1_000_000
-	maxMentions     = 1_000_000
-)
-
-const (
-	preamble      = "\x00asm\x0d\x00\x01\x00"
-	customSection = 0
+	maxMentions     = wire.MaxTypeSize
 )
 
 // Assemble turns the text of a component into its binary form, without
@@ -44,15 +39,7 @@ func newParser(fileName, text string) *parser {
 }
 
 func (p *parser) assemble() (binary fragment, err error) {
-	defer func() {
-		switch fault := recover().(type) {
-		case nil:
-		case *diag.Diagnostic:
-			err = fault
-		default:
-			panic(fault)
-		}
-	}()
+	defer model.Catch(&err)
 	p.advance()
 	if p.token.kind == tokenWord && p.token.text == "package" {
 		panic(p.unexpected(`"(component"`).WithHint("this looks like WIT, whose files end in .wit"))
@@ -61,7 +48,7 @@ func (p *parser) assemble() (binary fragment, err error) {
 	root := &scope{name: p.optionalName().text}
 	p.scopes = []*scope{root}
 	p.mark(&root.sections, open)
-	root.sections.bytes([]byte(preamble)...)
+	root.sections.bytes([]byte(wire.Preamble)...)
 	p.fields()
 	p.leave()
 	if p.token.kind != tokenEnd {
@@ -101,7 +88,7 @@ func (p *parser) fields() {
 		p.leave()
 	}
 	for _, export := range exports {
-		p.declare(declareExport, export.open, &export.fragment, sortType, token{})
+		p.declare(declareExport, export.open, &export.fragment, wire.SortType, token{})
 	}
 }
 
@@ -116,7 +103,7 @@ func (p *parser) exportableType(open token) []*inlineExport {
 	}
 	index := p.typeDefinition(open, name)
 	for _, export := range exports {
-		export.bytes(byte(sortType))
+		export.bytes(byte(wire.SortType))
 		export.number(index)
 		export.bytes(0)
 	}
@@ -179,5 +166,5 @@ func (p *parser) writeCustom(open token, body *fragment) {
 	root := p.scope()
 	root.endSection()
 	p.mark(&root.sections, open)
-	root.writeSection(customSection, body)
+	root.writeSection(wire.CustomSection, body)
 }

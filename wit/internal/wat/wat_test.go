@@ -12,6 +12,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
 func read(tb testing.TB, path string) string {
@@ -35,11 +36,11 @@ func wasmTools(t *testing.T, input string, args ...string) []byte {
 }
 
 func withoutNames(component []byte) []byte {
-	kept := bytes.Clone(component[:len(preamble)])
-	for rest := component[len(preamble):]; len(rest) > 0; {
+	kept := bytes.Clone(component[:len(wire.Preamble)])
+	for rest := component[len(wire.Preamble):]; len(rest) > 0; {
 		size, width := binary.Uvarint(rest[1:])
 		section := rest[:1+width+int(size)]
-		if rest[0] != customSection || !bytes.HasPrefix(section[1+width:], []byte("\x0ecomponent-name")) {
+		if rest[0] != wire.CustomSection || !bytes.HasPrefix(section[1+width:], []byte("\x0ecomponent-name")) {
 			kept = append(kept, section...)
 		}
 		rest = rest[len(section):]
@@ -59,7 +60,7 @@ func wantBytes(t *testing.T, text string, want []byte) {
 }
 
 func TestAssemble(t *testing.T) {
-	wantBytes(t, `(component (type $x (component (export "a:b/x" (instance)))) (export "x" (type $x)))`, []byte(preamble+
+	wantBytes(t, `(component (type $x (component (export "a:b/x" (instance)))) (export "x" (type $x)))`, []byte(wire.Preamble+
 		"\x07\x10\x01\x41\x02\x01\x42\x00\x04\x00\x05a:b/x\x05\x00"+
 		"\x0b\x07\x01\x00\x01x\x03\x00\x00"))
 }
@@ -82,6 +83,10 @@ func TestSameBytesAsWasmTools(t *testing.T) {
 	}
 }
 
+func TestEscapesAreThoseOfWIT(t *testing.T) {
+	wantBytes(t, `(component (@custom "\u{4__1}\42\t" ""))`, []byte(wire.Preamble+"\x00\x04\x03AB\t"))
+}
+
 func TestCorpus(t *testing.T) {
 	files, _ := filepath.Glob(filepath.Join(testenv.Shared(t, "wit", "encode"), "*", "expected.wat"))
 	if len(files) == 0 {
@@ -90,7 +95,7 @@ func TestCorpus(t *testing.T) {
 	for _, file := range files {
 		t.Run(filepath.Base(filepath.Dir(file)), func(t *testing.T) {
 			wantBytes(t, read(t, file), []byte(read(t, strings.TrimSuffix(file, "wat")+"wasm")))
-			if _, err := Decode(file, read(t, file)); err != nil {
+			if _, _, err := Decode(file, read(t, file)); err != nil {
 				t.Error(err)
 			}
 		})
@@ -98,7 +103,7 @@ func TestCorpus(t *testing.T) {
 }
 
 func TestDecodeByHand(t *testing.T) {
-	pkg, err := Decode("by-hand.wat", read(t, "testdata/by-hand.wat"))
+	_, pkg, err := Decode("by-hand.wat", read(t, "testdata/by-hand.wat"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -150,7 +155,7 @@ func TestFaults(t *testing.T) {
 		{"(component\n (type (func (param \"m\"\n  (map f32 u8)))))", `3:3: value type: f32 cannot be the key of a map`, "a key is a bool, an integer, a char or a string"},
 		{"(component\n (@custom \"package-docs\" \"\\01[]\"))", `2:2: package-docs: expected an object`, ""},
 	} {
-		_, err := Decode("t.wat", c.text)
+		_, _, err := Decode("t.wat", c.text)
 		d, ok := errors.AsType[*diag.Diagnostic](err)
 		if !ok {
 			t.Errorf("%.60q: got %v", c.text, err)
@@ -169,7 +174,7 @@ func FuzzAssemble(f *testing.F) {
 			if commented, _ := Assemble("f.wat", "(; before ;)"+text+"\n;; after"); !bytes.Equal(plain, commented) {
 				t.Fatal("comments changed the bytes")
 			}
-			_, err = Decode("f.wat", text)
+			_, _, err = Decode("f.wat", text)
 		}
 		if d, ok := errors.AsType[*diag.Diagnostic](err); err != nil && (!ok || d.Line == 0) {
 			t.Fatalf("no position in %v", err)

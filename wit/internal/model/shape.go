@@ -1,34 +1,5 @@
 package model
 
-import "strings"
-
-// UniqueKey returns what two names in one scope must not share. Case and
-// hyphens do not tell names apart, nor does "[method]" from "[static]", nor a
-// getter from a function, nor a method "r.r" from its resource.
-func UniqueKey(name string) string {
-	if strings.IndexByte(name, ':') >= 0 {
-		path, version, _ := strings.Cut(name, "@")
-		return fold(path) + "@" + version
-	}
-	split := strings.LastIndexByte(name, ']') + 1
-	marks, key := name[:split], fold(name[split:])
-	if resource, method, ok := strings.Cut(key, "."); ok && resource == method {
-		return resource
-	}
-	switch {
-	case marks == "[constructor]":
-		return marks + key
-	case strings.HasSuffix(marks, "[set]"):
-		return "[set]" + key
-	}
-	return key
-}
-
-func fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "-", "")) }
-
-// GetterName returns the name of the getter that goes with the setter f.
-func (f *Function) GetterName() string { return strings.Replace(f.Name, "[set]", "[get]", 1) }
-
 // A Shape is equal for two types, or two functions, that are put together in
 // the same way from the very same types.
 type Shape struct {
@@ -68,6 +39,18 @@ func (s *Shapes) OfFunction(f *Function) Shape {
 	return shape
 }
 
+func (s *Shapes) extend(head Shape, name string, last *Type) Shape {
+	number, ok := s.numbers[head]
+	if !ok {
+		if s.numbers == nil {
+			s.numbers = map[Shape]int32{}
+		}
+		number = int32(len(s.numbers) + 1)
+		s.numbers[head] = number
+	}
+	return Shape{head: number, name: name, last: last}
+}
+
 // ShareUnnamed makes the unnamed types of one shape one type, as they are in a
 // package that is resolved from text.
 func (p *Package) ShareUnnamed() {
@@ -105,16 +88,4 @@ func (p *Package) ShareUnnamed() {
 			}
 		}
 	}
-}
-
-func (s *Shapes) extend(head Shape, name string, last *Type) Shape {
-	number, ok := s.numbers[head]
-	if !ok {
-		if s.numbers == nil {
-			s.numbers = map[Shape]int32{}
-		}
-		number = int32(len(s.numbers) + 1)
-		s.numbers[head] = number
-	}
-	return Shape{head: number, name: name, last: last}
 }
