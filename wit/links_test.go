@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/wit"
-	"github.com/midenpkg/midenpkg/wit/internal/witgen"
+	"github.com/midenpkg/midenpkg/wit/internal/randwit"
 )
 
 const (
@@ -103,7 +103,7 @@ func TestCopiesThatMakeACircle(t *testing.T) {
 func TestGeneratedWithSuppliedDependencies(t *testing.T) {
 	compared := 0
 	for seed := range uint64(300) {
-		c := witgen.Generate(seed)
+		c := randwit.Generate(seed)
 		want, err := wit.Load(memoryFS(c.Files), ".", wit.Options{Features: ownFeatures})
 		if err != nil || len(c.Deps) < 2 || c.HasNested {
 			continue

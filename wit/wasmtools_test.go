@@ -13,7 +13,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/wit"
-	"github.com/midenpkg/midenpkg/wit/internal/witgen"
+	"github.com/midenpkg/midenpkg/wit/internal/randwit"
 )
 
 var (
@@ -103,12 +103,12 @@ func writeFiles(tb testing.TB, dir string, files map[string]string) {
 
 func TestGeneratedAgainstWasmTools(t *testing.T) {
 	testenv.Tool(t, "wasm-tools")
-	features := []string{witgen.Feature}
+	features := []string{randwit.Feature}
 	uses := map[string]int{}
 	valid, refused := 0, 0
 	for seed := *firstSeed; valid < *generatedCases && refused < *generatedCases && !t.Failed(); seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			c, dir := witgen.Generate(seed), t.TempDir()
+			c, dir := randwit.Generate(seed), t.TempDir()
 			if len(c.Deps) > 0 && seed%4 == 1 {
 				form := map[bool]string{true: "wat", false: "wasm"}[seed%32 == 1]
 				if compileFirstDependency(t, c, form) {
@@ -134,7 +134,7 @@ func TestGeneratedAgainstWasmTools(t *testing.T) {
 	if valid < *generatedCases {
 		t.Fatalf("compared only %d valid packages", valid)
 	}
-	for _, construct := range append(witgen.Constructs(), "dep-wasm", "dep-wat") {
+	for _, construct := range append(randwit.Constructs(), "dep-wasm", "dep-wat") {
 		if uses[construct] < valid/100 {
 			t.Errorf("only %d packages use %s", uses[construct], construct)
 		}
@@ -143,8 +143,8 @@ func TestGeneratedAgainstWasmTools(t *testing.T) {
 
 // compileFirstDependency puts the dependency that needs no other into a binary
 // form, if it is valid.
-func compileFirstDependency(t *testing.T, c witgen.Case, form string) bool {
-	dir, features := t.TempDir(), []string{witgen.Feature}
+func compileFirstDependency(t *testing.T, c randwit.Case, form string) bool {
+	dir, features := t.TempDir(), []string{randwit.Feature}
 	for name, text := range c.Files {
 		if !strings.HasPrefix(name, c.Deps[0]) {
 			continue

@@ -12,12 +12,12 @@ import (
 	"unicode/utf16"
 
 	"github.com/midenpkg/midenpkg/wit"
-	"github.com/midenpkg/midenpkg/wit/internal/witgen"
+	"github.com/midenpkg/midenpkg/wit/internal/randwit"
 )
 
 var update = flag.Bool("wit.update", false, "write the expected files in testdata again, with wasm-tools")
 
-var ownFeatures = []string{witgen.Feature}
+var ownFeatures = []string{randwit.Feature}
 
 // ownCases lists the folders of testdata. Beside each lie the .wasm, .wat and
 // .txt that wasm-tools makes of it.

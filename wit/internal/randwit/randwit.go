@@ -1,6 +1,6 @@
-// Package witgen makes random WIT packages for tests. Most are valid; a few
+// Package randwit makes random WIT packages for tests. Most are valid; a few
 // break a rule about worlds, and then every tool must refuse them.
-package witgen
+package randwit
 
 import (
 	"fmt"

@@ -1,4 +1,4 @@
-package witgen
+package randwit
 
 import (
 	"fmt"
