@@ -61,7 +61,7 @@ func decodeComponent(data []byte, start int64) (*wit.Package, error) {
 	if fault.Hint != "" {
 		cause = diag.WithHint(cause, "%s", fault.Hint)
 	}
-	return nil, &FormatError{Offset: start + int64(fault.Offset), Field: "wit " + fault.Field, Err: cause}
+	return nil, &FormatError{Offset: start + fault.Offset, Field: "wit " + fault.Field, Err: cause}
 }
 
 // Component returns the binary WIT package, the bytes of component.wasm.

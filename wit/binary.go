@@ -18,7 +18,7 @@ import (
 
 // A FormatError locates a fault in the binary form of a package.
 type FormatError struct {
-	Offset  int    // from the first byte of the component
+	Offset  int64  // from the first byte of the component
 	Field   string // such as "export name"
 	Message string
 	Hint    string // may be empty

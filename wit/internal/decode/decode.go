@@ -25,7 +25,7 @@ const CodeHint = "use the WIT that the code was built from; `wasm-tools componen
 
 // An Error locates a fault in a binary WIT package.
 type Error struct {
-	Offset  int    // from the first byte of the component
+	Offset  int64  // from the first byte of the component
 	Field   string // such as "export name"
 	Message string
 	Hint    string // may be empty
@@ -47,7 +47,7 @@ type place struct {
 }
 
 func (p place) fault(format string, args ...any) *Error {
-	return &Error{Offset: p.offset, Field: p.field, Message: fmt.Sprintf(format, args...)}
+	return &Error{Offset: int64(p.offset), Field: p.field, Message: fmt.Sprintf(format, args...)}
 }
 
 func (e *Error) withHint(format string, args ...any) *Error {

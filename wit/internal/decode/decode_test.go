@@ -292,7 +292,7 @@ func TestSmallFilesCannotAskForMuch(t *testing.T) {
 func checkAnyInput(t *testing.T, data []byte) {
 	pkg, err := decode.Decode(data)
 	if err != nil {
-		if fault, ok := errors.AsType[*decode.Error](err); !ok || fault.Offset > len(data) || fault.Field == "" {
+		if fault, ok := errors.AsType[*decode.Error](err); !ok || fault.Offset > int64(len(data)) || fault.Field == "" {
 			t.Fatalf("%q: no position in %v", data, err)
 		}
 		return

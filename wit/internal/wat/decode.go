@@ -28,7 +28,7 @@ func locate(fileName, text string, fault *decode.Error) error {
 	if err != nil {
 		return err
 	}
-	origin := lastMark(binary.marks, fault.Offset, mark{})
+	origin := lastMark(binary.marks, int(fault.Offset), mark{})
 	d := p.source.At(origin.start, origin.end-origin.start, "%s: %s", fault.Field, fault.Message)
 	d.Hint = fault.Hint
 	return d
