@@ -11,10 +11,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/builder/internal/witgen"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/wit"
@@ -27,7 +27,7 @@ const (
 
 // writeComponent takes the package's own WIT where that builds, and else describes the exports.
 func (im *folderImport) writeComponent() error {
-	i := slices.IndexFunc(im.source.Sections, func(s masp.Section) bool { return s.ID == maspconv.WITSection })
+	i := slices.IndexFunc(im.source.Sections, func(s masp.Section) bool { return s.ID == maspmeta.WITSection })
 	if i < 0 {
 		if im.opts.WITDeps != "" {
 			im.warnf("%s is not copied: the package has no WIT of its own", im.opts.WITDeps)

@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/Masterminds/semver/v3"
-
 	"github.com/midenpkg/midenpkg/internal/masmpath"
 	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -166,7 +165,7 @@ func describeMagic(found []byte) string {
 	switch {
 	case len(found) == 0:
 		return "the file is empty"
-	case bytes.HasPrefix(found, []byte(forestMagic)):
+	case bytes.HasPrefix(found, []byte(mast.Magic)):
 		return "it is a MAST forest, program or library with no package around it"
 	case string(found) == "MIDEN":
 		return "it is a .mpkg package"
@@ -178,7 +177,7 @@ func describeMagic(found []byte) string {
 func (d *decoder) readVersion(field string) string {
 	at := d.Offset()
 	version := d.Str(field)
-	if _, err := semver.StrictNewVersion(version); err != nil {
+	if _, err := semreq.ParseVersion(version); err != nil {
 		d.Failf(at, field, "%.100q is not a semantic version", version)
 	}
 	return version

@@ -7,8 +7,6 @@ import (
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-const forestMagic = "MAST"
-
 // ReadForest returns the verified code of a bare forest, a program (.masb), a
 // library (.masl) or a package (.masp), told apart by content. All of data must
 // belong to the file. An error is a [*FormatError] or a [*mast.FormatError].

@@ -20,7 +20,7 @@ func (f *Forest) Encode() []byte {
 			externals++
 		}
 	}
-	b := append(make([]byte, 0, f.maxEncodedSize(blockDataSize)), magic...)
+	b := append(make([]byte, 0, f.maxEncodedSize(blockDataSize)), Magic...)
 	b = append(b, d.flags&flagStripped, 0, 0, byte(f.version))
 	// Without digest tables these are the counts of all nodes and of decorators.
 	b = midenwire.AppendCount(b, len(f.nodes)-externals)

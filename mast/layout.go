@@ -6,8 +6,10 @@ import (
 	"github.com/midenpkg/midenpkg/internal/midenwire"
 )
 
+// Magic begins every encoded forest.
+const Magic = "MAST"
+
 const (
-	magic      = "MAST"
 	headerSize = 8 // magic, flags, version
 	entrySize  = 8
 	rootSize   = 4
@@ -68,8 +70,8 @@ func (l *layout) scan(r *midenwire.Reader, whole bool) error {
 }
 
 func (l *layout) scanHeader(r *midenwire.Reader) {
-	if found := r.Take("magic", int64(len(magic))); string(found) != magic {
-		r.Failf(0, "magic", "not a MAST forest: want %q, found %q", magic, found)
+	if found := r.Take("magic", int64(len(Magic))); string(found) != Magic {
+		r.Failf(0, "magic", "not a MAST forest: want %q, found %q", Magic, found)
 	}
 	l.flags = r.U8("flags")
 	version := r.Take("version", 3)

@@ -19,8 +19,6 @@ import (
 // MaxDecodedBytes caps a .masp or a bare forest, which is decoded in memory.
 const MaxDecodedBytes = codec.MaxForestBytes
 
-const forestMagic = "MAST"
-
 // A Format is a kind of file.
 type Format string
 
@@ -71,7 +69,7 @@ func Open(source io.ReaderAt, size int64) (File, error) {
 		return Package{pkg}, nil
 	case strings.HasPrefix(magic, masp.Magic):
 		return decodeWhole(source, size, decodeUpstream)
-	case strings.HasPrefix(magic, forestMagic):
+	case strings.HasPrefix(magic, mast.Magic):
 		return decodeWhole(source, size, decodeForest)
 	}
 	return nil, ErrUnknownFormat

@@ -8,15 +8,13 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/midenpkg/midenpkg/internal/maspmeta"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
 // firstFormat4VM is the one release at which the container changed and the MAST did not.
 const firstFormat4VM = "0.22.1"
-
-// witSection is where the Miden compiler keeps WIT text.
-const witSection = "wit"
 
 // An upstream is a .masp. Decoding it has made every check.
 type upstream struct {
@@ -40,7 +38,7 @@ func (u upstream) Forest() (*mast.Forest, error) { return u.pkg.Forest(), nil }
 
 func (u upstream) WITText() (string, error) {
 	for _, section := range u.pkg.Sections {
-		if section.ID == witSection && utf8.Valid(section.Data) {
+		if section.ID == maspmeta.WITSection && utf8.Valid(section.Data) {
 			return string(section.Data), nil
 		}
 	}

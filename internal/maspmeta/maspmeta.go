@@ -33,6 +33,13 @@ const (
 	DebugPath = codec.DebugFolder + "original.masp"
 )
 
+// The IDs of the sections in which the Miden tools keep a component's WIT, as
+// text, and a program's kernel.
+const (
+	WITSection    = "wit"
+	KernelSection = "kernel"
+)
+
 const (
 	// Schema is the version of the file's format.
 	Schema = 1

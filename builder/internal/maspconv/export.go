@@ -15,9 +15,6 @@ import (
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-// WITSection is the ID of the section in which the Miden compiler keeps a component's WIT, as text.
-const WITSection = "wit"
-
 // Options adjust [Export].
 type Options struct {
 	// Link merges the code of vendored packages into the result.
@@ -146,7 +143,7 @@ func (ex *exporter) sections() error {
 		budget -= int64(len(data))
 		p.Sections = append(p.Sections, masp.Section{ID: s.ID, Data: data})
 	}
-	if !ex.meta.OmitWIT && !hasSection(p, WITSection) {
+	if !ex.meta.OmitWIT && !hasSection(p, maspmeta.WITSection) {
 		component, err := ex.pkg.Component()
 		if err != nil {
 			return err
@@ -155,7 +152,7 @@ func (ex *exporter) sections() error {
 		if err != nil {
 			return err
 		}
-		p.Sections = append(p.Sections, masp.Section{ID: WITSection, Data: []byte(text)})
+		p.Sections = append(p.Sections, masp.Section{ID: maspmeta.WITSection, Data: []byte(text)})
 	}
 	if ex.debug != nil {
 		p.Sections = withDebugSections(p.Sections, ex.debug.Sections)
@@ -181,7 +178,7 @@ func hasSection(p *masp.Package, id string) bool {
 
 func (ex *exporter) warnOfMissingKernel() {
 	p := ex.Package
-	if ex.manifest.Kind != manifest.Program || hasSection(p, "kernel") || p.Program != nil && len(p.Program.Kernel) > 0 {
+	if ex.manifest.Kind != manifest.Program || hasSection(p, maspmeta.KernelSection) || p.Program != nil && len(p.Program.Kernel) > 0 {
 		return
 	}
 	for i := range p.Forest().NumNodes() {

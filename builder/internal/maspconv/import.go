@@ -191,7 +191,7 @@ func (im *importer) sections() {
 			im.DebugBytes += len(s.Data)
 			continue
 		}
-		extension := cmp.Or(map[string]string{"kernel": ".masp", WITSection: ".wit"}[s.ID], ".bin")
+		extension := cmp.Or(map[string]string{maspmeta.KernelSection: ".masp", maspmeta.WITSection: ".wit"}[s.ID], ".bin")
 		path := maspmeta.SectionFolder + strings.ToLower(s.ID) + extension
 		if _, taken := im.Extras[path]; taken || !masmpath.IsPlain(strings.ReplaceAll(s.ID, "-", "_")) || pathrule.Check(path) != nil {
 			path = fmt.Sprintf("%ssection.%d%s", maspmeta.SectionFolder, i, extension) // no plain ID has a dot
