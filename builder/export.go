@@ -17,7 +17,6 @@ import (
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/filekind"
 	"github.com/midenpkg/midenpkg/mast"
-	"github.com/midenpkg/midenpkg/wit"
 )
 
 // A LossKind is a kind of thing that a .masp cannot hold.
@@ -110,7 +109,7 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 	}
 	finder := &packageFinder{ctx: ctx, offered: opts.With, opts: opts.Dependencies}
 	defer finder.close()
-	exported, err := maspconv.Export(pkg, maspconv.Options{Link: opts.Link, Find: finder.find, PrintWIT: printWIT})
+	exported, err := maspconv.Export(pkg, maspconv.Options{Link: opts.Link, Find: finder.find})
 	if err != nil {
 		return nil, err
 	}
@@ -134,14 +133,6 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 		Path: target, Name: p.Name, Version: p.Version, Kind: p.Kind.String(), MASPDigest: p.Digest(),
 		Format: p.Format.String(), VM: p.VMReleases(), Size: int64(len(data)), Dropped: dropped,
 	}, nil
-}
-
-func printWIT(component []byte) (string, error) {
-	pkg, err := wit.Decode(component)
-	if err != nil {
-		return "", err
-	}
-	return pkg.Print(), nil
 }
 
 func acceptLosses(losses []maspconv.Loss, drop []LossKind) ([]Loss, error) {

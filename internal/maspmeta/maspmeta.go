@@ -1,10 +1,9 @@
 // Package maspmeta reads and writes etc/masp.toml, which holds what a .masp
 // package has and a .mpkg has no field for: the names of procedures above all.
-// It touches no file system. Start with [Names], or with [Read] for all of it.
+// It touches no file system. Start with [Read].
 package maspmeta
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -135,33 +134,6 @@ func ReadExtra(p *codec.Package, path string, limit int64) ([]byte, error) {
 // Module returns the name of the module that holds a package's exports unless they say otherwise.
 func Module(m *manifest.Manifest) string {
 	return strings.ReplaceAll(m.Name[strings.LastIndexByte(m.Name, '/')+1:], "-", "_")
-}
-
-// A Name ties the path of an exported procedure to its root.
-type Name struct {
-	Path   string // text from the package: escape it to show it
-	Digest mast.Digest
-}
-
-// Names returns the package's named procedures by path, a program's entry among
-// them, or nil if it has no masp.toml. It does not look at the code, so a stale
-// file can name a root that is not there.
-func Names(p *codec.Package) ([]Name, error) {
-	f, err := Read(p)
-	if f == nil {
-		return nil, err
-	}
-	var names []Name
-	for _, e := range f.Exports {
-		if e.Kind == masp.ProcedureExport {
-			names = append(names, Name{e.Path, e.Digest})
-		}
-	}
-	if m := p.Manifest(); m.Kind == manifest.Program && f.Entry() < 0 {
-		names = append(names, Name{cmp.Or(f.Program.Path, masmpath.Main), m.Start})
-	}
-	slices.SortFunc(names, func(a, b Name) int { return strings.Compare(a.Path, b.Path) })
-	return names, nil
 }
 
 // Entry returns the place in Exports of a program's entry procedure, or -1.

@@ -11,7 +11,6 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/mast"
 )
 
 const root = "0x0100000000000000020000000000000003000000000000000400000000000000"
@@ -90,17 +89,23 @@ func TestEncodeUndoesParse(t *testing.T) {
 	}
 }
 
-func TestNames(t *testing.T) {
+func TestSingleNamesGoInThePackagesModule(t *testing.T) {
 	contents := pkgtest.Contents("demo/my-math", "1.0.0")
-	if names, err := Names(pkgtest.Parse(t, pkgtest.Marshal(t, contents))); names != nil || err != nil {
-		t.Errorf("without the file: %v, %v", names, err)
+	if f, err := Read(pkgtest.Parse(t, pkgtest.Marshal(t, contents))); f != nil || err != nil {
+		t.Errorf("without the file: %v, %v", f, err)
 	}
-	text := "[procedures]\nsquare = \"" + root + "\"\nis-odd = { root = \"" + root + "\" }\n[constants]\nLIMIT = 7\n"
+	text := "[procedures]\nsquare = \"" + root + "\"\nis-odd = { root = \"" + root + "\" }\n"
 	contents.Extras = []codec.File{{Path: Path, Data: pkgtest.Data(text)}}
-	names, err := Names(pkgtest.Parse(t, pkgtest.Marshal(t, contents)))
-	digest, _ := mast.ParseDigest(root)
-	if want := []Name{{`::my_math::"is-odd"`, digest}, {"::my_math::square", digest}}; err != nil || !reflect.DeepEqual(names, want) {
-		t.Errorf("got %v, %v", names, err)
+	f, err := Read(pkgtest.Parse(t, pkgtest.Marshal(t, contents)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, e := range f.Exports {
+		got = append(got, e.Path+" "+e.Digest.String())
+	}
+	if want := []string{`::my_math::"is-odd" ` + root, "::my_math::square " + root}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 

@@ -22,9 +22,6 @@ type Options struct {
 
 	// Find returns the verified package for a dependency that is not vendored, or nil.
 	Find func(manifest.Dependency) (*codec.Package, error)
-
-	// PrintWIT turns a binary WIT package into text.
-	PrintWIT func(component []byte) (string, error)
 }
 
 // Exported is a .masp package, and what it lacks of its source.
@@ -144,15 +141,11 @@ func (ex *exporter) sections() error {
 		p.Sections = append(p.Sections, masp.Section{ID: s.ID, Data: data})
 	}
 	if !ex.meta.OmitWIT && !hasSection(p, maspmeta.WITSection) {
-		component, err := ex.pkg.Component()
+		component, err := ex.pkg.WIT()
 		if err != nil {
 			return err
 		}
-		text, err := ex.opts.PrintWIT(component)
-		if err != nil {
-			return err
-		}
-		p.Sections = append(p.Sections, masp.Section{ID: maspmeta.WITSection, Data: []byte(text)})
+		p.Sections = append(p.Sections, masp.Section{ID: maspmeta.WITSection, Data: []byte(component.Print())})
 	}
 	if ex.debug != nil {
 		p.Sections = withDebugSections(p.Sections, ex.debug.Sections)
