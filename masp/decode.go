@@ -4,10 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/internal/masmpath"
-	"github.com/midenpkg/midenpkg/internal/midenwire"
 	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -39,95 +37,6 @@ func Decode(data []byte) (*Package, error) {
 		return nil, err
 	}
 	return &d.Package, nil
-}
-
-type decoder struct {
-	*midenwire.Reader
-	Package
-
-	items       int // counted against MaxItems
-	spanStart   int64
-	rootDigests map[mast.Digest]bool
-	rootNodes   map[uint32]mast.Digest
-}
-
-func newDecoder(data []byte) *decoder { return &decoder{Reader: midenwire.NewReader(data)} }
-
-// fork returns a decoder that goes on from the same place without disturbing d.
-func (d *decoder) fork() *decoder {
-	reader, other := *d.Reader, *d
-	other.Reader, other.spans = &reader, d.Spans()
-	if d.Program != nil {
-		other.Program = new(*d.Program)
-	}
-	return &other
-}
-
-// inEitherDialect runs read with the form of types that the input turns out to
-// have. Miden VM 0.22.0 changed it, and left both version numbers as they were.
-// If neither form reads, the result is the attempt that got further.
-func (d *decoder) inEitherDialect(read func(*decoder)) *decoder {
-	named := d.fork()
-	named.UnnamedTypes = d.forest.Version() == mast.Version0
-	read(named)
-	if named.Err() == nil || d.Format != Format3 || d.forest.Version() != mast.Version2 {
-		return named
-	}
-	unnamed := d.fork()
-	unnamed.UnnamedTypes = true
-	read(unnamed)
-	return further(named, unnamed)
-}
-
-// further picks the better of two attempts, of which the first has failed.
-func further(failed, other *decoder) *decoder {
-	if other.Err() == nil || fault(other.Reader).Offset > fault(failed.Reader).Offset {
-		return other
-	}
-	return failed
-}
-
-// check records err, if any, as a fault in the field that began at offset.
-func (d *decoder) check(offset int64, field string, err error) {
-	if err != nil {
-		d.Failf(offset, field, "%w", err)
-	}
-}
-
-func (d *decoder) endSpan(name, section string) {
-	d.spans = append(d.spans, Span{name, section, d.spanStart, d.Offset() - d.spanStart})
-	d.spanStart = d.Offset()
-}
-
-// list reads a counted list. The slice grows as entries turn up, since the count is a claim.
-func list[T any](d *decoder, field string, item func() T) []T {
-	at := d.Offset()
-	return repeat(d, at, field, d.Count(field, 1), item)
-}
-
-func repeat[T any](d *decoder, at int64, field string, n int, item func() T) []T {
-	d.spend(at, field, n)
-	var items []T
-	for ; n > 0 && d.Err() == nil; n-- {
-		items = append(items, item())
-	}
-	return items
-}
-
-func (d *decoder) spend(at int64, field string, items int) {
-	if d.items += min(items, MaxItems+1); d.items > MaxItems {
-		d.Failf(at, field, "the package's lists exceed the limit of %d entries", MaxItems)
-	}
-}
-
-// tag reads a byte that must be one of count values from first, and returns its place among them.
-func (d *decoder) tag(field string, first, count int) uint8 {
-	tag := int(d.U8(field))
-	if tag < first || tag >= first+count {
-		d.Failf(d.Offset()-1, field, "unknown value %d", tag)
-		return 0
-	}
-	return uint8(tag - first)
 }
 
 func (d *decoder) readHeader() {
@@ -235,12 +144,6 @@ func (d *decoder) readTrailer() {
 	d.expectEnd("end of package")
 }
 
-func (d *decoder) expectEnd(field string) {
-	if d.Remaining() > 0 {
-		d.Failf(d.Offset(), field, "%d more bytes follow", d.Remaining())
-	}
-}
-
 func (d *decoder) readProgram() {
 	at := d.Offset()
 	d.Program.Kernel = repeat(d, at, "kernel", int(d.U8("kernel")), func() mast.Digest { return d.Word("kernel") })
@@ -254,17 +157,6 @@ func (d *decoder) readRootNode(field string) uint32 {
 		d.Failf(at, field, "node %d is not a root of the forest", node)
 	}
 	return node
-}
-
-// A nameSet refuses a name that comes twice.
-type nameSet map[string]bool
-
-func (s nameSet) add(name string) error {
-	if s[name] {
-		return fmt.Errorf("%q is listed twice", name)
-	}
-	s[name] = true
-	return nil
 }
 
 func (d *decoder) readModules() {
@@ -314,22 +206,4 @@ func (d *decoder) readEntrypoint() {
 	if !found {
 		d.Failf(at, field, "%q is not an exported procedure", entry)
 	}
-}
-
-func (d *decoder) readPath(field string) string {
-	at := d.Offset()
-	path := d.Take(field, int64(d.U16(field)))
-	if !utf8.Valid(path) {
-		d.Failf(at, field, "not UTF-8")
-	}
-	_, err := masmpath.Split(string(path))
-	d.check(at, field, err)
-	return string(path)
-}
-
-func (d *decoder) readName(field string) string {
-	at := d.Offset()
-	name := d.Str(field)
-	d.check(at, field, masmpath.CheckName(name))
-	return name
 }
