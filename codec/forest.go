@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -87,14 +88,7 @@ func (e *StartError) Error() string {
 	if len(e.Roots) == 0 {
 		return text.String() + "; the package has no roots of its own"
 	}
-	text.WriteString("; the package's own roots are:")
-	for _, root := range e.Roots[:min(len(e.Roots), listedRoots)] {
-		fmt.Fprintf(&text, "\n    %s", root)
-	}
-	if more := len(e.Roots) - listedRoots; more > 0 {
-		fmt.Fprintf(&text, "\n    and %d more", more)
-	}
-	return text.String()
+	return text.String() + "; the package's own roots are:\n    " + diag.Abridge(e.Roots, listedRoots, "\n    ")
 }
 
 func checkStart(forest *mast.Forest, start mast.Digest) error {

@@ -8,7 +8,6 @@ import (
 	"io"
 	"path"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -63,11 +62,7 @@ func hintAtFiles(err error) error {
 	if near := diag.Suggest(missing.Path, missing.Others); near != "" {
 		return diag.WithHint(err, "did you mean %q?", near)
 	}
-	others := strings.Join(missing.Others[:min(len(missing.Others), listedFiles)], ", ")
-	if more := len(missing.Others) - listedFiles; more > 0 {
-		others += fmt.Sprintf(" and %d more", more)
-	}
-	return diag.WithHint(err, "it has %s", others)
+	return diag.WithHint(err, "it has %s", diag.Abridge(missing.Others, listedFiles, ", "))
 }
 
 func printFile(ctx context.Context, out io.Writer, file layout.File) error {

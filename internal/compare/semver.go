@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/Masterminds/semver/v3"
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/describe"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/semreq"
 )
 
@@ -34,22 +34,17 @@ type StepError struct {
 }
 
 func (e *StepError) Error() string {
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s is too small a step from %s; these changes need %s:", e.New, e.Old, e.Needed)
-	onlyRoots := true
+	const indent = "\n    "
+	lines, onlyRoots := make([]string, len(e.Changes)), true
 	for i, change := range e.Changes {
-		onlyRoots = onlyRoots && change.Impact <= Root
-		if i < listedChanges {
-			fmt.Fprintf(&text, "\n    %s (%s)", change, change.Impact)
-		}
+		lines[i], onlyRoots = fmt.Sprintf("%s (%s)", change, change.Impact), onlyRoots && change.Impact <= Root
 	}
-	if more := len(e.Changes) - listedChanges; more > 0 {
-		fmt.Fprintf(&text, "\n    and %d more", more)
-	}
+	text := fmt.Sprintf("%s is too small a step from %s; these changes need %s:", e.New, e.Old, e.Needed) +
+		indent + diag.Abridge(lines, listedChanges, indent)
 	if onlyRoots && e.Changes[0].Impact == Root {
-		text.WriteString("\na changed root breaks whoever pinned it, so it cannot go in a patch release")
+		text += "\na changed root breaks whoever pinned it, so it cannot go in a patch release"
 	}
-	return text.String()
+	return text
 }
 
 // CheckStep is [CheckRelease] for a report. Other errors say why there is no step to judge.

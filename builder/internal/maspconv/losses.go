@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/maspmeta"
 	"github.com/midenpkg/midenpkg/internal/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -20,6 +21,9 @@ const (
 	LostDocs         = "docs"
 	LostFiles        = "files"
 )
+
+// listed is how many things of a kind one loss names.
+const listed = 4
 
 // A Loss is a part of a package that a .masp cannot hold.
 type Loss struct{ Kind, What string }
@@ -40,7 +44,7 @@ func (ex *exporter) loseState(pkg *codec.Package) {
 		bases = append(bases, fmt.Sprintf("%#x", s.Base))
 	}
 	if len(bases) > 0 {
-		ex.lose(LostRodata, "the rodata%s at %s: a .masp has no memory segments, so the code would find zeros there", owner, some(bases))
+		ex.lose(LostRodata, "the rodata%s at %s: a .masp has no memory segments, so the code would find zeros there", owner, diag.Abridge(bases, listed, ", "))
 	}
 	if m.Kind == manifest.Library && !m.Start.IsZero() {
 		ex.lose(LostStart, "the start procedure%s, %s: nothing would call it before the library is used", owner, m.Start)
@@ -76,10 +80,10 @@ func (ex *exporter) findLosses() error {
 		}
 	}
 	if len(docs) > 0 {
-		ex.lose(LostDocs, "the docs: %s", some(docs))
+		ex.lose(LostDocs, "the docs: %s", diag.Abridge(docs, listed, ", "))
 	}
 	if len(files) > 0 {
-		ex.lose(LostFiles, "files that are not among the [sections] of etc/%s: %s", maspmeta.Path, some(files))
+		ex.lose(LostFiles, "files that are not among the [sections] of etc/%s: %s", maspmeta.Path, diag.Abridge(files, listed, ", "))
 	}
 	return nil
 }
