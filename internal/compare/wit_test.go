@@ -53,6 +53,9 @@ func TestInterfaces(t *testing.T) {
 		})
 	}
 
+	wantChanges(t, encode("package demo:bank@1.0.0;"), encode("package demo:bank@1.0.0; world bank {}"),
+		"interface: added package (addition)", "interface: added demo:bank/bank (addition)")
+
 	baseAt := func(version string) []byte {
 		return encode(strings.NewReplacer("base/types@1.0.0", "base/types@"+version, "base@1.0.0", "base@"+version).Replace(bank))
 	}

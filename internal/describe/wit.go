@@ -37,18 +37,23 @@ func (it Item) Definition() string {
 	return it.Signature
 }
 
-// decodeWIT returns nil for a package that defines nothing, and so has no name.
-func (p Package) decodeWIT() (*wit.Package, error) {
+// decodeWIT returns nil for a package that defines nothing. Its binary form has
+// no name, and the one that stands in for it would only mislead.
+func (p Package) decodeWIT() (*wit.Package, []wit.Item, error) {
 	pkg, err := p.WIT()
-	if err != nil || pkg.Name() == (wit.PackageName{}) {
-		return nil, err
+	if err != nil {
+		return nil, nil, err
 	}
-	return pkg, nil
+	items := pkg.Items()
+	if len(items) == 0 {
+		return nil, nil, nil
+	}
+	return pkg, items, nil
 }
 
 // WITText implements [File].
 func (p Package) WITText() (string, error) {
-	pkg, err := p.decodeWIT()
+	pkg, _, err := p.decodeWIT()
 	if pkg == nil {
 		return "", err
 	}
@@ -56,12 +61,12 @@ func (p Package) WITText() (string, error) {
 }
 
 func (p Package) describeWIT(d *Description) error {
-	pkg, err := p.decodeWIT()
+	pkg, items, err := p.decodeWIT()
 	if pkg == nil {
 		return err
 	}
 	d.WIT.Package = pkg.Name().String()
-	for _, item := range pkg.Items() {
+	for _, item := range items {
 		d.WIT.Items = append(d.WIT.Items, Item{
 			Kind: item.Kind, Path: item.Path, Signature: item.Signature,
 			Imported: item.Imported, Exported: item.Exported, Foreign: item.Foreign,
