@@ -64,7 +64,7 @@ func (r *Report) CheckStep() error {
 	if gravest <= limit {
 		return nil
 	}
-	fault := &StepError{Old: r.Old.Version, New: r.New.Version, Needed: lowestAllowing(older, gravest).String()}
+	fault := &StepError{Old: r.Old.Version, New: r.New.Version, Needed: lowestAllowing(older, newer, gravest).String()}
 	for impact := gravest; impact > limit; impact-- {
 		for _, change := range r.Changes {
 			if change.Impact == impact {
@@ -90,9 +90,10 @@ func allowed(older, newer *semver.Version) Impact {
 	return when(older.Prerelease() != newer.Prerelease(), Breaking)
 }
 
-func lowestAllowing(older *semver.Version, impact Impact) *semver.Version {
+// lowestAllowing returns the first release after newer that announces impact.
+func lowestAllowing(older, newer *semver.Version, impact Impact) *semver.Version {
 	for _, next := range []semver.Version{older.IncPatch(), older.IncMinor()} {
-		if allowed(older, &next) >= impact {
+		if next.GreaterThan(newer) && allowed(older, &next) >= impact {
 			return &next
 		}
 	}

@@ -49,6 +49,12 @@ func TestTheNeededVersionIsTheLowestThatPasses(t *testing.T) {
 	}
 }
 
+func TestTheNeededVersionIsAboveTheRefusedOne(t *testing.T) {
+	if fault, ok := errors.AsType[*StepError](step("1.3.0-rc.1", "1.3.1", Addition)); !ok || fault.Needed != "1.4.0" {
+		t.Errorf("got %v; want 1.4.0", fault)
+	}
+}
+
 func TestStepsThatCannotBeJudged(t *testing.T) {
 	for want, err := range map[string]error{
 		"goes back, from 2.0.0 to 1.9.0":      step("2.0.0", "1.9.0", None),
