@@ -16,6 +16,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/rodata"
 )
@@ -162,15 +163,32 @@ func TestAFaultyNameFileIsOnlyAWarning(t *testing.T) {
 	}
 }
 
+// withUnnamedTypes rewrites a package with a signature that only Miden VM 0.21 reads.
+func withUnnamedTypes(t *testing.T, data []byte) []byte {
+	t.Helper()
+	p, err := masp.Decode(data)
+	if err == nil {
+		p.Format, p.UnnamedTypes = masp.Format3, true
+		p.Library[0].Signature = &masp.Signature{Convention: masp.KernelCall}
+		data, err = p.Encode()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
 func TestWhichVMsLoadAFile(t *testing.T) {
 	files := samples(t)
 	host := pkgtest.Contents("host", "1.0.0")
 	host.Extras = []codec.File{pkgtest.Vendor(t, files["code.mpkg"])}
 	files["host.mpkg"] = pkgtest.Marshal(t, host)
+	files["unnamed.masp"] = withUnnamedTypes(t, files["vm0.22/program.masp"])
 	const all = "0.19 0.20 0.21 0.22.0 0.22.1 v0.23 0.23.5 0.24.0-rc.1 0.25 1.0"
 	for name, want := range map[string]string{
 		"vm0.20/program.masp": "0.20",
 		"vm0.22/program.mast": "0.21 0.22.0 0.22.1",
+		"unnamed.masp":        "0.21",
 		"vm0.22/program.masp": "0.22.1",
 		"vm0.23/program.masp": "v0.23 0.23.5",
 		"vm0.25/program.masp": "0.24.0-rc.1 0.25 1.0",

@@ -13,8 +13,11 @@ import (
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-// firstFormat4VM is the one release at which the container changed and the MAST did not.
-const firstFormat4VM = "0.22.1"
+// The releases at which the container changed and the MAST did not.
+const (
+	firstNamedTypesVM = "0.22.0"
+	firstFormat4VM    = "0.22.1"
+)
 
 // An upstream is a .masp. Decoding it has made every check.
 type upstream struct {
@@ -54,6 +57,9 @@ func (u upstream) Verify(_ context.Context, opts VerifyOptions) error {
 	}
 	if format := u.pkg.Format; opts.VM.atLeast(firstFormat4VM) == (format == masp.Format3) {
 		return fmt.Errorf("the file is MASP %s, for Miden VM %s, which VM %s cannot read", format, format.VMReleases(), opts.VM)
+	}
+	if u.pkg.UnnamedTypes && opts.VM.atLeast(firstNamedTypesVM) {
+		return fmt.Errorf("the file's types are in the form of Miden VM %s, which VM %s cannot read", u.pkg.VMReleases(), opts.VM)
 	}
 	return nil
 }
