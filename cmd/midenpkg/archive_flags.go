@@ -18,6 +18,7 @@ func addArchiveFlags(cmd *cobra.Command) {
 	flags.String("profile", "", "the `ID` of the profile of names and caps (default: the format's safe profile)")
 	flags.String("links", "skip", "what to do with an archive's symbolic links and devices, `skip|deny`")
 	flags.StringArray("limit", nil, "set one cap for this run, `NAME=N`, such as max_file_bytes=2GiB (repeatable)")
+	_ = cmd.RegisterFlagCompletionFunc("format", completeFormats(true))
 	_ = cmd.RegisterFlagCompletionFunc("links", cobra.FixedCompletions([]string{"skip", "deny"}, cobra.ShellCompDirectiveNoFileComp))
 }
 

@@ -3,12 +3,17 @@ package main
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/safetext"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
 
@@ -86,7 +91,10 @@ With --sha256, a program that has another digest is not run at all.`,
 			}
 			warnUnlessConfined(cmd)
 			plugin, err := host.Install(cmd.Context(), args[0], options)
-			if err != nil {
+			if _, absent := os.Stat(args[0]); err != nil && errors.Is(absent, fs.ErrNotExist) {
+				return diag.WithHint(fmt.Errorf("%s: no such file", safetext.Line(args[0])),
+					"name a plugin's compiled program; none is downloaded, or looked for on PATH")
+			} else if err != nil {
 				return err
 			}
 			return report(cmd, plugin, func(w *bytes.Buffer) {
@@ -107,6 +115,8 @@ func newPluginRemoveCommand() *cobra.Command {
 		Long:    "Remove the installed plugin for FORMAT, with its pin. The plugin is not run.",
 		Example: "  midenpkg plugin remove tarzst",
 		Args:    cobra.ExactArgs(1),
+
+		ValidArgsFunction: completeFormats(false),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := host.Remove(args[0]); err != nil {
 				return err
@@ -116,6 +126,19 @@ func newPluginRemoveCommand() *cobra.Command {
 	}
 	addJSONFlag(cmd)
 	return cmd
+}
+
+// completeFormats offers the installed formats to a shell, with or without the built-in ones.
+func completeFormats(builtIn bool) cobra.CompletionFunc {
+	return func(*cobra.Command, []string, string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+		all, _, _ := host.List()
+		for _, p := range all {
+			if builtIn || !p.BuiltIn {
+				names = append(names, p.Name)
+			}
+		}
+		return names, cobra.ShellCompDirectiveNoFileComp
+	}
 }
 
 func warnUnlessConfined(cmd *cobra.Command) {
