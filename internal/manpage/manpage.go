@@ -45,7 +45,9 @@ func render(cmd *cobra.Command, date time.Time) []byte {
 	}
 	fmt.Fprintf(w, ".SH SYNOPSIS\n%s\n.SH DESCRIPTION\n", escape(synopsis))
 	for paragraph := range strings.SplitSeq(strings.TrimSpace(cmp.Or(cmd.Long, cmd.Short+".")), "\n\n") {
-		if lines := "\n" + paragraph; strings.Contains(lines, "\n ") || strings.Contains(lines, "\n\t") {
+		if heading, ok := strings.CutPrefix(paragraph, "#### "); ok { // as in cobra's help for completion
+			fmt.Fprintf(w, ".SS\n%s\n", escape(heading))
+		} else if lines := "\n" + paragraph; strings.Contains(lines, "\n ") || strings.Contains(lines, "\n\t") {
 			writeVerbatim(w, paragraph)
 		} else {
 			fmt.Fprintf(w, ".PP\n%s\n", escape(paragraph))

@@ -16,7 +16,7 @@ func TestGroffShowsHelpAsWritten(t *testing.T) {
 	const example = `tool get 'a\b' <(cat ~/x) $HOME ^1.0 --all`
 	get := &cobra.Command{
 		Use: "get NAME", Short: "Get one", Example: "  " + example, Run: func(*cobra.Command, []string) {},
-		Long: "Reads *_x.json and <NAME>, and\n.mpkg files, `as`\n'is'.\n\n  a   one\n  b   two",
+		Long: "Reads *_x.json and <NAME>, and\n.mpkg files, `as`\n'is'.\n\n#### Linux:\n\n  a   one\n  b   two",
 	}
 	get.Flags().StringP("directory", "C", ".", "work in `DIR`")
 	root := &cobra.Command{Use: "tool", Short: "Do things", Version: "1.2.3"}
@@ -26,7 +26,7 @@ func TestGroffShowsHelpAsWritten(t *testing.T) {
 	want := map[string][]string{
 		"tool.1": {"tool COMMAND", "tool-get(1)", "-v, --version", "tool 1.2.3"},
 		"tool-get.1": {"tool-get - Get one", "Reads *_x.json and <NAME>, and .mpkg files, `as` 'is'.", "a   one\n", example + "\n",
-			"-C, --directory DIR\n", "work in DIR (default: .)", "tool(1)"},
+			"-C, --directory DIR\n", "work in DIR (default: .)", "tool(1)", "\n   Linux:\n"},
 	}
 	if len(pages) != len(want) {
 		t.Errorf("got %d pages, want %d", len(pages), len(want))
