@@ -210,6 +210,10 @@ func (p page) showsAndSavesAPackage() {
 	p.want("the interface", p.text("#wit pre"), "package demo:empty;", "world empty")
 	p.want("the roots", p.text("#roots"), pkg.Manifest().Start.String(), "entrypoint")
 	p.want("the widest stripe", p.eval(`return [...$(".bar").children].sort((a, b) => b.offsetWidth - a.offsetWidth)[0].title`), "rodata")
+	p.want("the lines of a digest beside a long name", p.eval(`$("#roots td:last-child").append("long::name ".repeat(40));
+		const lines = $("#roots td code").getClientRects().length;
+		$("#roots td:last-child").lastChild.remove();
+		return lines + " line"`), "1 line")
 	p.picture("mpkg")
 	for path, want := range map[string]string{
 		"rodata/0x400.bin":    segment,

@@ -40,6 +40,15 @@ export function element(tag, className, ...children) {
 /** @type {(text: ?string) => Child} */
 export const code = (text) => text && element("code", "", text);
 
+/**
+ * Lets a long snake_case name wrap between its words, at most a few times.
+ * @type {(name: string) => Child[]}
+ */
+export function breakable(name) {
+  const words = name.split(/(?<=_)/, 9);
+  return words.length > 8 ? [name] : words.flatMap((word) => [word, element("wbr", "")]);
+}
+
 /** @type {(text: string) => HTMLElement} */
 export const tag = (text) => element("span", "tag", text);
 

@@ -1,6 +1,6 @@
 // @ts-check
 // Turns an opened package into the page's cards.
-import { card, code, element, problem, saveButton, tableCard, tag } from "./dom.js";
+import { breakable, card, code, element, problem, saveButton, tableCard, tag } from "./dom.js";
 
 /** @import { Description, Package, Section } from "./midenpkg.js" */
 /** @import { Child } from "./dom.js" */
@@ -99,7 +99,7 @@ function sectionsCard(pkg) {
   }));
   bar.ariaHidden = "true"; // the table says the same
   return tableCard("Sections", sections, [
-    { title: "Section", cell: (s) => [element("span", `swatch ${s.hue}`), s.name] },
+    { title: "Section", cell: (s) => [element("span", `swatch ${s.hue}`), ...breakable(s.name)] },
     { title: "Size", tight: true, cell: (s) => [size(s.size)] },
     { title: "Share", tight: true, cell: (s) => [share(s)] },
     { title: "Save", tight: true, untitled: true, cell: (s) => [saveButton(s.name === "mast" ? "forest.mast" : `${s.name}.bin`, () => pkg.section(s))] },
