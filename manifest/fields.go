@@ -102,7 +102,7 @@ func (p *parser) open(node *tomltree.Node, title string, known ...string) *table
 		}
 		if near := diag.Suggest(child.Key, known); near != "" {
 			t.misspelt[near] = true
-			p.fault(child.KeyAt, "%s; did you mean %q?", message, near)
+			p.check(child.KeyAt, fmt.Errorf("%s; did you mean %q?", message, near))
 			continue
 		}
 		p.fault(child.KeyAt, "%s", message).Hint = unknownKeyHint(child.Key, known)
@@ -149,11 +149,11 @@ func (p *parser) is(node *tomltree.Node, want tomltree.Kind) bool {
 	fault := p.fault(placeOf(node), "%.80q must be %s, not %s", node.Key, want, node.Kind)
 	switch {
 	case want == tomltree.String && node.Kind == tomltree.Number:
-		fault.WithHint("put it in quotes: %.80q", node.Text)
+		fault.Hint = fmt.Sprintf("put it in quotes: %.80q", node.Text)
 	case want == tomltree.Bool && (node.Text == "true" || node.Text == "false"):
-		fault.WithHint("leave out the quotes")
+		fault.Hint = "leave out the quotes"
 	case want == tomltree.Table:
-		fault.WithHint("write [%s] on a line of its own, with single brackets", node.Key)
+		fault.Hint = fmt.Sprintf("write [%s] on a line of its own, with single brackets", node.Key)
 	}
 	return false
 }

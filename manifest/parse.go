@@ -64,7 +64,7 @@ func (p *parser) readKind(m *Manifest, root *table) {
 	lib, bin := root.Get("lib"), root.Get("bin")
 	if lib != nil && bin != nil {
 		later := slices.MaxFunc([]*tomltree.Node{lib, bin}, func(a, b *tomltree.Node) int { return a.KeyAt.Start - b.KeyAt.Start })
-		p.fault(later.KeyAt, "a package has [lib] or [bin], not both").WithHint("keep [bin] for a program, or [lib] for a library")
+		p.fault(later.KeyAt, "a package has [lib] or [bin], not both").Hint = "keep [bin] for a program, or [lib] for a library"
 	}
 	if lib == nil && bin == nil && !root.misspelt["lib"] && !root.misspelt["bin"] {
 		p.missing(root, "[lib] or [bin]", "add a line [lib] for a library, or [bin] and its entrypoint for a program")
@@ -90,7 +90,7 @@ func (p *parser) root(node *tomltree.Node) (digest mast.Digest) {
 
 func (p *parser) readDependencies(section *tomltree.Node) []Dependency {
 	if len(section.Children) > MaxDependencies {
-		p.fault(section.Children[MaxDependencies].KeyAt, "a package can have at most %d dependencies", MaxDependencies)
+		p.check(section.Children[MaxDependencies].KeyAt, fmt.Errorf("a package can have at most %d dependencies", MaxDependencies))
 		return nil
 	}
 	var dependencies []Dependency

@@ -27,7 +27,7 @@ func (p *parser) readSegments(section *tomltree.Node) []Segment {
 			continue
 		}
 		if first, taken := keyAt[s.firstByte()]; taken {
-			p.fault(entry.KeyAt, "%.80s is the same address as %.80s", entry.Key, first).WithHint("each segment needs an address of its own")
+			p.fault(entry.KeyAt, "%.80s is the same address as %.80s", entry.Key, first).Hint = "each segment needs an address of its own"
 			continue
 		}
 		keyAt[s.firstByte()] = entry.Key
@@ -40,7 +40,7 @@ func (p *parser) readSegments(section *tomltree.Node) []Segment {
 func (p *parser) readSegment(entry *tomltree.Node) Segment {
 	s := Segment{Key: entry.Key}
 	if entry.Kind != tomltree.Table {
-		p.fault(entry.ValueAt, "a segment must be a table, not %s", entry.Kind).WithHint(`write { path = "file", encoding = "bytes" }`)
+		p.fault(entry.ValueAt, "a segment must be a table, not %s", entry.Kind).Hint = `write { path = "file", encoding = "bytes" }`
 		return s
 	}
 	fields := p.open(entry, fmt.Sprintf("segment %.80s", entry.Key), "path", "content", "encoding", "unit")
@@ -54,7 +54,7 @@ func (p *parser) readSegment(entry *tomltree.Node) Segment {
 
 	file, content := fields.Get("path"), fields.Get("content")
 	if file != nil && content != nil {
-		p.fault(content.KeyAt, `%s has both "path" and "content"`, fields.title).WithHint("keep one of them")
+		p.fault(content.KeyAt, `%s has both "path" and "content"`, fields.title).Hint = "keep one of them"
 	}
 	if file == nil && content == nil && !fields.misspelt["path"] && !fields.misspelt["content"] {
 		p.missing(fields, `"path" or "content"`, `add path = "file" or content = "0x..."`)

@@ -13,9 +13,10 @@ import (
 )
 
 const (
-	// MaxNameBytes and MaxVersionBytes keep "name@version.mpkg.minisig" within
-	// a file name, and a version within an OCI tag.
-	MaxNameBytes    = 128
+	// MaxNameBytes keeps "name@version.mpkg.minisig" within a file name.
+	MaxNameBytes = 128
+
+	// MaxVersionBytes does the same, and keeps a version within an OCI tag.
 	MaxVersionBytes = 100
 
 	// MaxRequirementBytes leaves room for a range between two of the longest versions.

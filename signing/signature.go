@@ -12,7 +12,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/diag"
 )
 
-// Suffix, added to a package's path, names its signature file.
+// Suffix is added to a package's path to name its signature file.
 const Suffix = ".minisig"
 
 // A Signature is the content of one .minisig file.

@@ -74,7 +74,8 @@ func TestInterruptEndsABlockedWrite(t *testing.T) {
 // sections returns what follows the metadata in a library with nothing in it.
 func (s *sandbox) sections() string {
 	data := pkgtest.Library(s.T, "a", "1.0.0")
-	return string(data[bytes.Index(data, []byte(pkgtest.Component)):])
+	_, rest, _ := bytes.Cut(data, []byte(pkgtest.Component))
+	return pkgtest.Component + string(rest)
 }
 
 // awaitCPU returns the process's CPU time once that reaches want, or the process ends.
