@@ -21,7 +21,7 @@ const (
 // These bound memory: a block in flight takes up to twice deflateBlockSize.
 const (
 	maxDeflateWorkers = 8
-	blocksInFlight    = 32
+	blocksInFlight    = 16
 )
 
 // A block is one piece of a file on its way through the compressor.
