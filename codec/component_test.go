@@ -8,10 +8,11 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func TestWITOfAPackage(t *testing.T) {
-	pkg := must(pkgtest.Parse(t, pkgtest.Library(t, "demo", "1.0.0")).WIT())
+	pkg := testenv.Must(pkgtest.Parse(t, pkgtest.Library(t, "demo", "1.0.0")).WIT())
 	if got := pkg.Print(); got != "package demo:empty;\n\nworld empty {\n}\n" {
 		t.Errorf("got %q", got)
 	}

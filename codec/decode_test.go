@@ -12,6 +12,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -74,7 +75,7 @@ func TestLiesAreNamed(t *testing.T) {
 func TestHostileExtrasAreRefused(t *testing.T) {
 	plain := pkgtest.Library(t, "plain", "1.0.0")
 	raw := func(header zip.FileHeader, body string) func(*zip.Writer) {
-		return func(w *zip.Writer) { _, _ = io.WriteString(must(w.CreateRaw(&header)), body) }
+		return func(w *zip.Writer) { _, _ = io.WriteString(testenv.Must(w.CreateRaw(&header)), body) }
 	}
 	link := zip.FileHeader{Name: "link"}
 	link.SetMode(fs.ModeSymlink | 0o777)
@@ -149,17 +150,17 @@ func TestOnePartCostsNoneOfTheOthers(t *testing.T) {
 	data := pkgtest.Marshal(t, contents)
 
 	source := &countingReader{ReaderAt: bytes.NewReader(data)}
-	p := must(codec.Open(source, int64(len(data))))
-	must(p.Bytes(p.Segments()[0].Span))
-	must(p.Component())
-	must(p.Forest())
-	must(io.ReadAll(must(must(p.Extra("docs/index.html")).Open())))
+	p := testenv.Must(codec.Open(source, int64(len(data))))
+	testenv.Must(p.Bytes(p.Segments()[0].Span))
+	testenv.Must(p.Component())
+	testenv.Must(p.Forest())
+	testenv.Must(io.ReadAll(testenv.Must(testenv.Must(p.Extra("docs/index.html")).Open())))
 	if source.bytes > 32<<10 {
 		t.Errorf("read %d bytes", source.bytes)
 	}
 
 	p = pkgtest.Parse(t, data)
-	if span := p.Segments()[1].Span; &must(p.Bytes(span))[0] != &data[span.Offset] {
+	if span := p.Segments()[1].Span; &testenv.Must(p.Bytes(span))[0] != &data[span.Offset] {
 		t.Error("Parse copied a segment")
 	}
 }
@@ -178,7 +179,7 @@ func FuzzPackage(f *testing.F) {
 		// Another writer may have another zip or an unstripped forest; all before them has one spelling.
 		from, to := p.Sections().Metadata.Offset, p.Sections().Forest.Offset
 		for _, span := range []codec.Span{{Offset: 40, Size: from - 32 - 40}, {Offset: from, Size: to - from}} {
-			if !bytes.Equal(must(p.Bytes(span)), must(again.Bytes(span))) {
+			if !bytes.Equal(testenv.Must(p.Bytes(span)), testenv.Must(again.Bytes(span))) {
 				t.Fatalf("bytes %+v changed in re-encoding", span)
 			}
 		}

@@ -31,7 +31,7 @@ func TestWhatGoesInComesOut(t *testing.T) {
 	if !bytes.Equal(reseal(data), data) {
 		t.Error("the HMACs differ from an independent computation")
 	}
-	for _, p := range []*codec.Package{pkgtest.Parse(t, data), must(codec.Open(bytes.NewReader(data), int64(len(data))))} {
+	for _, p := range []*codec.Package{pkgtest.Parse(t, data), testenv.Must(codec.Open(bytes.NewReader(data), int64(len(data))))} {
 		if err := p.Verify(t.Context(), codec.VerifyOptions{}); err != nil {
 			t.Fatal(err)
 		}
@@ -41,16 +41,16 @@ func TestWhatGoesInComesOut(t *testing.T) {
 		if dependency, _ := p.Dependency("other"); dependency.Requirement != "~0.3" {
 			t.Errorf("dependency %+v", dependency)
 		}
-		if got := must(p.Bytes(p.Segments()[0].Span)); string(got) != "12345678"+strings.Repeat("\x00", 24) {
+		if got := testenv.Must(p.Bytes(p.Segments()[0].Span)); string(got) != "12345678"+strings.Repeat("\x00", 24) {
 			t.Errorf("segment %q", got)
 		}
-		if string(must(p.Component())) != pkgtest.Component || !bytes.Equal(must(p.Forest()).Encode(), contents.Forest.Encode()) {
+		if string(testenv.Must(p.Component())) != pkgtest.Component || !bytes.Equal(testenv.Must(p.Forest()).Encode(), contents.Forest.Encode()) {
 			t.Error("the WIT or the forest changed")
 		}
-		if got := must(io.ReadAll(must(must(p.Extra("docs/index.html")).Open()))); string(got) != "<p>Hello</p>" {
+		if got := testenv.Must(io.ReadAll(testenv.Must(testenv.Must(p.Extra("docs/index.html")).Open()))); string(got) != "<p>Hello</p>" {
 			t.Errorf("extra %q", got)
 		}
-		if nested := must(p.Vendored()); len(nested) != 1 || nested[0].Manifest().ID() != "demo/inner@1.1.0" {
+		if nested := testenv.Must(p.Vendored()); len(nested) != 1 || nested[0].Manifest().ID() != "demo/inner@1.1.0" {
 			t.Errorf("vendored %v", nested)
 		}
 	}
@@ -88,7 +88,7 @@ func TestZipBytesAreFrozen(t *testing.T) {
 		runtime.GOMAXPROCS(workers)
 		slices.Reverse(contents.Extras)
 		p := pkgtest.Parse(t, pkgtest.Marshal(t, contents))
-		if got := fmt.Sprintf("%x", sha256.Sum256(must(p.Bytes(p.Sections().Extras)))); got != want {
+		if got := fmt.Sprintf("%x", sha256.Sum256(testenv.Must(p.Bytes(p.Sections().Extras)))); got != want {
 			t.Errorf("with %d workers the zip's SHA-256 is %s, want %s", workers, got, want)
 		}
 	}
@@ -104,8 +104,8 @@ func TestOtherToolsReadTheZip(t *testing.T) {
 		contents := pkgtest.Contents("zip", "1.0.0")
 		contents.Extras = files
 		p := pkgtest.Parse(t, pkgtest.Marshal(t, contents))
-		data := must(p.Bytes(p.Sections().Extras))
-		if got := len(must(zip.NewReader(bytes.NewReader(data), int64(len(data)))).File); got != len(files) {
+		data := testenv.Must(p.Bytes(p.Sections().Extras))
+		if got := len(testenv.Must(zip.NewReader(bytes.NewReader(data), int64(len(data)))).File); got != len(files) {
 			t.Errorf("%d entries, want %d", got, len(files))
 		}
 		path := filepath.Join(t.TempDir(), "extras.zip")
@@ -157,11 +157,11 @@ func TestEncodeRefuses(t *testing.T) {
 func TestEncodeStopsWhenCancelled(t *testing.T) {
 	contents := fullContents(t)
 	contents.Segments[1].Data = io.NewSectionReader(zeros{}, 0, 1<<30)
-	out := must(os.Create(filepath.Join(t.TempDir(), "out")))
+	out := testenv.Must(os.Create(filepath.Join(t.TempDir(), "out")))
 	defer out.Close()
 	ctx, cancel := context.WithCancel(t.Context())
 	_, err := codec.Encode(ctx, out, contents, codec.EncodeOptions{Progress: func(int64, int64) { cancel() }})
-	if size := must(out.Stat()).Size(); !errors.Is(err, context.Canceled) || size > 8<<20 {
+	if size := testenv.Must(out.Stat()).Size(); !errors.Is(err, context.Canceled) || size > 8<<20 {
 		t.Errorf("got %v after %d bytes", err, size)
 	}
 }

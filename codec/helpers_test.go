@@ -14,17 +14,11 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/masttest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/rodata"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // fullContents uses every section and flag.
 func fullContents(tb testing.TB) *codec.Contents {
@@ -36,10 +30,10 @@ func fullContents(tb testing.TB) *codec.Contents {
 	graph.Root(graph.Node(mast.Join, graph.Block(masttest.Push(7), masttest.Add), graph.External(masttest.Word(9))))
 	m := contents.Manifest
 	m.Kind, m.Start, m.MidenVersion, m.Docs, m.Debug = manifest.Program, graph.Entry(), "0.23.0", true, true
-	contents.Forest = must(mast.Merge(must(mast.Decode(graph.Bytes()))))
+	contents.Forest = testenv.Must(mast.Merge(testenv.Must(mast.Decode(graph.Bytes()))))
 	contents.Segments = []rodata.Segment{
-		must(rodata.Stored("a", 0x10, pkgtest.Data("12345678"))),
-		must(rodata.Stored("b", 0x20, pkgtest.Data(strings.Repeat("abcdefgh", 5)))),
+		testenv.Must(rodata.Stored("a", 0x10, pkgtest.Data("12345678"))),
+		testenv.Must(rodata.Stored("b", 0x20, pkgtest.Data(strings.Repeat("abcdefgh", 5)))),
 	}
 	contents.Extras = []codec.File{
 		{Path: "docs/index.html", Data: pkgtest.Data("<p>Hello</p>")},
@@ -87,7 +81,7 @@ func withZip(plain []byte, fill func(w *zip.Writer)) []byte {
 func zipOf(paths ...string) func(*zip.Writer) {
 	return func(w *zip.Writer) {
 		for _, path := range paths {
-			_, _ = io.WriteString(must(w.Create(path)), "text")
+			_, _ = io.WriteString(testenv.Must(w.Create(path)), "text")
 		}
 	}
 }
@@ -109,12 +103,12 @@ func (zeros) ReadAt(p []byte, _ int64) (int, error) {
 
 // contentsOf returns what would encode a verified package again.
 func contentsOf(p *codec.Package) *codec.Contents {
-	contents := &codec.Contents{Manifest: p.Manifest(), Component: must(p.Component()), Forest: must(p.Forest())}
+	contents := &codec.Contents{Manifest: p.Manifest(), Component: testenv.Must(p.Component()), Forest: testenv.Must(p.Forest())}
 	for _, segment := range p.Segments() {
 		contents.Segments = append(contents.Segments, rodata.Segment{Base: segment.Base, Data: p.Reader(segment.Span)})
 	}
-	for _, extra := range must(p.Extras()) {
-		contents.Extras = append(contents.Extras, codec.File{Path: extra.Path, Data: pkgtest.Data(string(must(io.ReadAll(must(extra.Open())))))})
+	for _, extra := range testenv.Must(p.Extras()) {
+		contents.Extras = append(contents.Extras, codec.File{Path: extra.Path, Data: pkgtest.Data(string(testenv.Must(io.ReadAll(testenv.Must(extra.Open())))))})
 	}
 	return contents
 }

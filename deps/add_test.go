@@ -8,6 +8,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func (w *world) add(additions ...deps.Addition) error {
@@ -97,11 +98,11 @@ func TestAnEditKeepsTheManifestsModeAndLink(t *testing.T) {
 	w.check(os.Rename(w.path("app/manifest.toml"), w.path("app/real.toml")))
 	w.check(os.Chmod(w.path("app/real.toml"), 0o600))
 	w.check(os.Symlink("real.toml", w.path("app/manifest.toml")))
-	mode := must(os.Stat(w.path("app/real.toml"))).Mode()
+	mode := testenv.Must(os.Stat(w.path("app/real.toml"))).Mode()
 	w.check(w.remove("b"))
 	w.wantEntries(`a = "1"`)
-	w.equal(must(os.Readlink(w.path("app/manifest.toml"))), "real.toml")
-	w.equal(must(os.Stat(w.path("app/real.toml"))).Mode().String(), mode.String())
+	w.equal(testenv.Must(os.Readlink(w.path("app/manifest.toml"))), "real.toml")
+	w.equal(testenv.Must(os.Stat(w.path("app/real.toml"))).Mode().String(), mode.String())
 }
 
 func TestRemovePrunesTheLockWithoutARegistry(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 // BenchmarkResolve resolves 1,000 packages of 20 versions each from a folder
@@ -18,7 +19,7 @@ import (
 func BenchmarkResolve(b *testing.B) {
 	const names, versions = 1000, 20
 	w, random := newWorld(b), rand.New(rand.NewPCG(1, 0))
-	r := must(registry.Open(w.location, registry.Options{}))
+	r := testenv.Must(registry.Open(w.location, registry.Options{}))
 	var publishers sync.WaitGroup
 	slots := make(chan struct{}, 16)
 	for i := range names {
@@ -36,7 +37,7 @@ func BenchmarkResolve(b *testing.B) {
 		slots <- struct{}{}
 		publishers.Go(func() {
 			for _, data := range packages {
-				must(r.Publish(b.Context(), pkgtest.Parse(b, data), registry.PublishOptions{}))
+				testenv.Must(r.Publish(b.Context(), pkgtest.Parse(b, data), registry.PublishOptions{}))
 			}
 			<-slots
 		})
@@ -47,7 +48,7 @@ func BenchmarkResolve(b *testing.B) {
 
 	resolve := func(b *testing.B) {
 		for b.Loop() {
-			g := must(deps.Load(b.Context(), w.path("app"), w.opts))
+			g := testenv.Must(deps.Load(b.Context(), w.path("app"), w.opts))
 			if len(g.Packages) != names || len(g.Warnings) > 0 {
 				b.Fatalf("%d packages, warnings %q", len(g.Packages), g.Warnings)
 			}

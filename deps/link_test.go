@@ -7,6 +7,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/masttest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -25,7 +26,7 @@ func procedure(version mast.Version, seed uint64, callees ...mast.Digest) *mastt
 func (w *world) publishCode(name, midenVersion string, code *masttest.Graph, dependencies ...manifest.Dependency) {
 	contents := pkgtest.Contents(name, "1.0.0", dependencies...)
 	contents.Manifest.MidenVersion = midenVersion
-	contents.Forest = must(mast.Merge(must(mast.Decode(code.Bytes()))))
+	contents.Forest = testenv.Must(mast.Merge(testenv.Must(mast.Decode(code.Bytes()))))
 	w.publishBytes(pkgtest.Marshal(w, contents))
 }
 
@@ -48,7 +49,7 @@ func TestExternalNodes(t *testing.T) {
 		w.refusesBuild("app", "the code calls "+callee.Entry().String()+" in c@1.0.0, which is neither pinned nor vendored",
 			`digest = "`+w.digest("c@1.0.0").String()+`" }, or run `+"`midenpkg add c --pin`")
 	}
-	must(deps.Add(t.Context(), w.path("app"), []deps.Addition{{Name: "c", Pin: new(true)}}, w.editOptions()))
+	testenv.Must(deps.Add(t.Context(), w.path("app"), []deps.Addition{{Name: "c", Pin: new(true)}}, w.editOptions()))
 	w.build("app")
 
 	w.folder("app")

@@ -10,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func TestAPathIsRecordedAsAPinOfWhatItBuildsAlone(t *testing.T) {
@@ -48,7 +49,7 @@ func TestAPathStandsInForTheRegistrysPackage(t *testing.T) {
 	w.folder("app", `a = "1"`, `lib = { path = "../lib" }`)
 	w.build("app")
 	w.wantGraph("app", "a@1.0.0 lib@1.0.0")
-	w.equal(must(w.update("app")), "[] []")
+	w.equal(testenv.Must(w.update("app")), "[] []")
 	w.folder("app", `a = "1"`)
 	w.wantGraph("app", "a@1.0.0 lib@1.5.0")
 }
@@ -69,7 +70,7 @@ func TestTheLockCoversWhatAPathEmbeds(t *testing.T) {
 		t.Error("a later publication changed a locked build")
 	}
 	w.opts.Locked = false
-	w.contains(must(w.update("app")), "updated c 1.1.0 -> 1.2.0", "changed lib 1.0.0")
+	w.contains(testenv.Must(w.update("app")), "updated c 1.1.0 -> 1.2.0", "changed lib 1.0.0")
 
 	w.opts.Locked = true
 	w.build("app")

@@ -79,7 +79,7 @@ func TestTheReferenceFolderBuildsWithWarningsAndNoLock(t *testing.T) {
 	data, warnings, err := w.tryBuild("hello")
 	w.check(err)
 	w.contains(warnings, `dependency foo "0.1.0" was found nowhere`, `dependency bar "2.0.0" pinned to 0x111111111111... was found nowhere`)
-	if !bytes.Equal(data, must(os.ReadFile(testenv.Shared(t, "mpkg", "hello.mpkg")))) || w.has("hello/manifest.lock") {
+	if !bytes.Equal(data, testenv.Must(os.ReadFile(testenv.Shared(t, "mpkg", "hello.mpkg")))) || w.has("hello/manifest.lock") {
 		t.Error("the bytes differ, or a lock was written")
 	}
 }
@@ -134,7 +134,7 @@ func TestUpdate(t *testing.T) {
 		{"", "[] []"},
 		{"b@1.0.0", "[downgraded b 1.1.0 -> 1.0.0] []"},
 	} {
-		w.equal(must(w.update("app", strings.Fields(step[0])...)), step[1])
+		w.equal(testenv.Must(w.update("app", strings.Fields(step[0])...)), step[1])
 	}
 	for name, words := range map[string]string{
 		"a@2.0.0": "a@2.0.0 was asked for", "a@1.5.0": "a@1.5.0 was found nowhere: only 1.0.0, 1.1.0, 2.0.0", "a@1": `write "1.0.0"`, "zz": "does not depend on zz",
@@ -142,13 +142,13 @@ func TestUpdate(t *testing.T) {
 		w.refuses("app", func() error { _, err := w.update("app", name); return err }, words)
 	}
 	w.folder("app", `b = { version = "1", digest = "<b@1.0.0>" }`)
-	w.contains(must(w.update("app", "b")), "dropped a 1.1.0", "b is pinned")
+	w.contains(testenv.Must(w.update("app", "b")), "dropped a 1.1.0", "b is pinned")
 }
 
 func TestUpdatingOneNameMovesWhatItNeeds(t *testing.T) {
 	w := lockedWorld(t)
 	w.publish("a@1.5.0 c:1.1")
-	w.equal(must(w.update("app", "a")), "[updated a 1.0.0 -> 1.5.0 updated c 1.0.0 -> 1.2.0] []")
+	w.equal(testenv.Must(w.update("app", "a")), "[updated a 1.0.0 -> 1.5.0 updated c 1.0.0 -> 1.2.0] []")
 }
 
 func TestALockSavedOnWindowsIsUpToDate(t *testing.T) {
@@ -164,7 +164,7 @@ func TestAMergeConflictIsNamedAndUpdateMendsIt(t *testing.T) {
 	w := lockedWorld(t)
 	w.write("app/manifest.lock", strings.Replace(w.read("app/manifest.lock"), "[[package]]", "<<<<<<< HEAD\n[[package]]", 1))
 	w.refusesBuild("app", "app/manifest.lock:4:1: the file has an unresolved merge conflict")
-	must(w.update("app"))
+	testenv.Must(w.update("app"))
 	w.wantGraph("app", "a@1.1.0 b@1.1.0 c@1.2.0")
 	w.write("app/manifest.lock", "version = 2\n")
 	w.refuses("app", func() error { _, err := w.update("app"); return err }, "upgrade midenpkg")
@@ -186,7 +186,7 @@ func TestOtherBytesUnderALockedVersion(t *testing.T) {
 	w.refusesBuild("app", "not found", "it is in manifest.lock")
 	w.publish("c@1.0.0; a@1.0.0 c:1; b@1.0.0 c:1")
 	w.refusesBuild("app", "b@1.0.0 in registry R: it has digest")
-	w.contains(must(w.update("app")), "changed b 1.0.0", "b@1.0.0 now has other bytes than were locked")
+	w.contains(testenv.Must(w.update("app")), "changed b 1.0.0", "b@1.0.0 now has other bytes than were locked")
 }
 
 func TestAReadOnlyFolderGetsNoLock(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/ocitest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -28,11 +29,11 @@ func TestAgainstARegistryServer(t *testing.T) {
 	}))
 	defer server.Close()
 
-	w, key := newWorld(t), must(signing.GenerateKey())
+	w, key := newWorld(t), testenv.Must(signing.GenerateKey())
 	w.location = "oci://" + server.Listener.Addr().String() + "/team"
 	w.publish("c@1.0.0; c@2.0.0; b@1.0.0 c@1.0.0; d@1.0.0")
 	signed := w.library("a@1.0.0 b:1")
-	w.publishBytes(signed, must(key.SignPackage(pkgtest.Parse(t, signed))))
+	w.publishBytes(signed, testenv.Must(key.SignPackage(pkgtest.Parse(t, signed))))
 	w.folder("lib", `d = { version = "1", vendored = true }`)
 	w.folder("app", `a = { version = "1", vendored = true, key = "`+key.Public().String()+`" }`, `c = "2"`, `lib = { path = "../lib" }`)
 

@@ -15,12 +15,12 @@ import (
 func (w *world) misstate(id, other string) {
 	name, _, _ := strings.Cut(id, "@")
 	path := filepath.Join(w.location, "v1", "@"+name, "index")
-	index := strings.Replace(string(must(os.ReadFile(path))), w.digest(id).String(), w.digest(other).String(), 1)
+	index := strings.Replace(string(testenv.Must(os.ReadFile(path))), w.digest(id).String(), w.digest(other).String(), 1)
 	w.check(os.WriteFile(path, []byte(index), 0o666))
 }
 
 func TestARegistryCannotPassOnePackageOffAsAnother(t *testing.T) {
-	key := must(signing.GenerateKey())
+	key := testenv.Must(signing.GenerateKey())
 	signedB := `b = { version = "2", key = "` + key.Public().String() + `" }`
 	for name, arrange := range map[string]func(*world){
 		"one that is in the graph": func(w *world) { w.folder("app", `a = "1"`, signedB) },
@@ -36,7 +36,7 @@ func TestARegistryCannotPassOnePackageOffAsAnother(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t)
 			a := w.library("a@1.0.0")
-			w.publishBytes(a, must(key.SignPackage(pkgtest.Parse(t, a))))
+			w.publishBytes(a, testenv.Must(key.SignPackage(pkgtest.Parse(t, a))))
 			w.publish("b@2.0.0")
 			w.misstate("b@2.0.0", "a@1.0.0")
 			arrange(w)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -24,7 +25,7 @@ func TestOnlyTheVendoredClosureIsPacked(t *testing.T) {
 	w.write("app/etc/vendor/README", "kept")
 	data := w.build("app", "not packed, since no dependency needs it: app/etc/vendor/stray@1.0.0.mpkg")
 	w.wantEmbedded(data, "a@1.0.0 ns/c@1.0.0")
-	must(pkgtest.Parse(t, data).Extra("vendor/README"))
+	testenv.Must(pkgtest.Parse(t, data).Extra("vendor/README"))
 	if elsewhere := w.rebuilds(data); elsewhere.opened > 0 || elsewhere.has("cache") {
 		t.Error("rebuilding used the registry or the cache")
 	}
@@ -93,7 +94,7 @@ func TestAFileInTheVendorFolderIsKnownByItsContent(t *testing.T) {
 	w.folder("app", `"ns/a" = { version = "1", vendored = true }`)
 	w.write("app/etc/vendor/ns-a@1.0.0.mpkg", string(w.library("ns/a@1.0.0")))
 	w.wantEmbedded(w.build("app"), "ns/a@1.0.0")
-	w.equal(must(w.vendor("app", deps.VendorOptions{})), "unchanged ns-a@1.0.0.mpkg")
+	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{})), "unchanged ns-a@1.0.0.mpkg")
 }
 
 func TestBadFilesInTheVendorFolder(t *testing.T) {
@@ -123,17 +124,17 @@ func TestVendorFillsAndPrunesTheFolder(t *testing.T) {
 	w := newWorld(t)
 	w.publish("ns/c@1.0.0; a@1.0.0 ns/c:1; b@1.0.0")
 	w.folder("app", vendoredA, `b = "1"`)
-	w.equal(must(w.vendor("app", deps.VendorOptions{})), "added a@1.0.0.mpkg; added ns/c@1.0.0.mpkg")
+	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{})), "added a@1.0.0.mpkg; added ns/c@1.0.0.mpkg")
 
 	w.publish("a@1.1.0")
-	must(w.update("app"))
+	testenv.Must(w.update("app"))
 	w.wantEmbedded(w.build("app", "`midenpkg vendor` brings etc/vendor up to date"), "a@1.1.0")
 	w.write("app/etc/vendor/only@1.0.0.mpkg", string(w.library("only@1.0.0")))
-	w.equal(must(w.vendor("app", deps.VendorOptions{})), "added a@1.1.0.mpkg; removed a@1.0.0.mpkg; removed ns/c@1.0.0.mpkg; kept only@1.0.0.mpkg; "+
+	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{})), "added a@1.1.0.mpkg; removed a@1.0.0.mpkg; removed ns/c@1.0.0.mpkg; kept only@1.0.0.mpkg; "+
 		"only@1.0.0.mpkg is not needed, but is kept since the registry does not have it; --force removes it")
-	w.equal(must(w.vendor("app", deps.VendorOptions{Force: true})),
+	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{Force: true})),
 		"unchanged a@1.1.0.mpkg; removed only@1.0.0.mpkg; only@1.0.0.mpkg is removed, though the registry does not have it")
-	w.equal(fmt.Sprint(len(must(os.ReadDir(w.path("app/etc/vendor"))))), "1")
+	w.equal(fmt.Sprint(len(testenv.Must(os.ReadDir(w.path("app/etc/vendor"))))), "1")
 }
 
 func TestVendorReplacesNoOnlyCopyUnasked(t *testing.T) {
@@ -143,7 +144,7 @@ func TestVendorReplacesNoOnlyCopyUnasked(t *testing.T) {
 	w.build("app")
 	w.write("app/etc/vendor/a@1.0.0.mpkg", string(w.library("a@1.0.0 patched:1")))
 	w.refuses("app", func() error { _, err := w.vendor("app", deps.VendorOptions{}); return err }, "may be the only copy", "--force")
-	w.contains(must(w.vendor("app", deps.VendorOptions{Force: true})), "replaced a@1.0.0.mpkg", "is replaced, though the registry does not have it")
+	w.contains(testenv.Must(w.vendor("app", deps.VendorOptions{Force: true})), "replaced a@1.0.0.mpkg", "is replaced, though the registry does not have it")
 }
 
 func TestVendorOverwritesNothingThatIsNeededOrUnknown(t *testing.T) {
@@ -162,9 +163,9 @@ func TestVendorChangesNothingIfOnePackageCannotBeHad(t *testing.T) {
 	w := newWorld(t)
 	w.publish("a@1.0.0")
 	w.folder("app", vendoredA)
-	must(w.vendor("app", deps.VendorOptions{}))
+	testenv.Must(w.vendor("app", deps.VendorOptions{}))
 	w.publish("c@1.0.0; a@1.1.0 c:1")
-	must(w.update("app"))
+	testenv.Must(w.update("app"))
 	w.check(os.Remove(w.location + "/v1/@c/1.0.0.mpkg"))
 	w.refuses("app", func() error { _, err := w.vendor("app", deps.VendorOptions{}); return err }, "c@1.0.0 in registry R")
 }
@@ -174,9 +175,9 @@ func TestAVendoredPathBuildsWithoutARegistry(t *testing.T) {
 	w.publish("c@1.0.0")
 	w.folder("lib", `c = "1"`)
 	w.folder("app", `lib = { path = "../lib", vendored = true }`)
-	must(w.vendor("app", deps.VendorOptions{}))
+	testenv.Must(w.vendor("app", deps.VendorOptions{}))
 	w.write("lib/etc/note.txt", "edited")
-	w.contains(must(w.vendor("app", deps.VendorOptions{})), "replaced lib@1.0.0.mpkg", "lib@1.0.0.mpkg had the digest")
+	w.contains(testenv.Must(w.vendor("app", deps.VendorOptions{})), "replaced lib@1.0.0.mpkg", "lib@1.0.0.mpkg had the digest")
 
 	w.check(os.RemoveAll(w.path("cache")))
 	w.opened, w.opts.Locked = 0, true
@@ -186,10 +187,10 @@ func TestAVendoredPathBuildsWithoutARegistry(t *testing.T) {
 
 func TestKeys(t *testing.T) {
 	w := newWorld(t)
-	publisher, stranger := must(signing.GenerateKey()), must(signing.GenerateKey())
+	publisher, stranger := testenv.Must(signing.GenerateKey()), testenv.Must(signing.GenerateKey())
 	sign := func(key *signing.SecretKey) {
 		data := w.library("a@1.0.0")
-		w.publishBytes(data, must(key.SignPackage(pkgtest.Parse(t, data))))
+		w.publishBytes(data, testenv.Must(key.SignPackage(pkgtest.Parse(t, data))))
 	}
 	wantRefusal := func(name string, cause error) {
 		t.Helper()
@@ -210,7 +211,7 @@ func TestKeys(t *testing.T) {
 	w.rebuilds(data)
 
 	// The signature goes into etc/vendor, and stays out of the package.
-	w.equal(must(w.vendor("app", deps.VendorOptions{})), "added a@1.0.0.mpkg; added a@1.0.0.mpkg.minisig")
+	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{})), "added a@1.0.0.mpkg; added a@1.0.0.mpkg.minisig")
 	w.location = t.TempDir()
 	w.check(os.RemoveAll(w.path("cache")))
 	if !bytes.Equal(w.build("app"), data) {

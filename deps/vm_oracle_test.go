@@ -10,16 +10,17 @@ import (
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/internal/oracletest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func TestTheVendoredCalculatorRunsOnTheVM(t *testing.T) {
 	unpack := func(data []byte) (dir string, code []string) {
-		dir = must(builder.Unpack(t.Context(), pkgtest.Parse(t, data), builder.UnpackOptions{Dir: t.TempDir()}))
-		return dir, must(filepath.Glob(filepath.Join(dir, "lib", "*.mast")))
+		dir = testenv.Must(builder.Unpack(t.Context(), pkgtest.Parse(t, data), builder.UnpackOptions{Dir: t.TempDir()}))
+		return dir, testenv.Must(filepath.Glob(filepath.Join(dir, "lib", "*.mast")))
 	}
 	data := newWorld(t).buildCalculator()
 	dir, own := unpack(data)
-	_, library := unpack(must(os.ReadFile(filepath.Join(dir, "etc", "vendor", "examples", "mathlib@0.1.0.mpkg"))))
+	_, library := unpack(testenv.Must(os.ReadFile(filepath.Join(dir, "etc", "vendor", "examples", "mathlib@0.1.0.mpkg"))))
 
 	program := oracletest.Program{Files: own, Entry: pkgtest.Parse(t, data).Manifest().Start, Stack: []uint64{84, 36}}
 	if oracletest.VM23.Try(t, new(any), program.Args()...) == nil {

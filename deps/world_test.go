@@ -16,6 +16,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
@@ -40,13 +41,6 @@ func newWorld(tb testing.TB) *world {
 	return w
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func (w *world) check(err error) {
 	w.Helper()
 	if err != nil {
@@ -55,7 +49,7 @@ func (w *world) check(err error) {
 }
 
 func (w *world) path(name string) string { return filepath.Join(w.dir, filepath.FromSlash(name)) }
-func (w *world) read(name string) string { return string(must(os.ReadFile(w.path(name)))) }
+func (w *world) read(name string) string { return string(testenv.Must(os.ReadFile(w.path(name)))) }
 func (w *world) write(name, text string) {
 	pkgtest.WriteFiles(w, w.dir, map[string]string{name: text})
 }
@@ -97,7 +91,7 @@ func (w *world) publish(lines string) {
 func (w *world) publishBytes(data []byte, signatures ...*signing.Signature) {
 	pkg := pkgtest.Parse(w, data)
 	w.packages[pkg.Manifest().ID()] = data
-	must(must(registry.Open(w.location, registry.Options{})).Publish(w.Context(), pkg, registry.PublishOptions{Signatures: signatures}))
+	testenv.Must(testenv.Must(registry.Open(w.location, registry.Options{})).Publish(w.Context(), pkg, registry.PublishOptions{Signatures: signatures}))
 }
 
 // folder writes the folder of name@1.0.0, a library. In its dependencies, <ID> stands for a digest.
@@ -125,7 +119,7 @@ func (w *world) tryBuild(name string) (data []byte, warnings string, err error) 
 	if err != nil {
 		return nil, warnings, err
 	}
-	return must(os.ReadFile(result.Path)), warnings, nil
+	return testenv.Must(os.ReadFile(result.Path)), warnings, nil
 }
 
 // build demands exactly the given warnings, each by a part of its text.
@@ -154,7 +148,7 @@ func (w *world) snapshot(name string) map[string]string {
 	files := map[string]string{}
 	w.check(filepath.WalkDir(w.path(name), func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.Type().IsRegular() {
-			files[path] = string(must(os.ReadFile(path)))
+			files[path] = string(testenv.Must(os.ReadFile(path)))
 		}
 		return err
 	}))
@@ -201,7 +195,7 @@ func (w *world) wantGraph(name, want string) {
 func (w *world) wantEmbedded(data []byte, want string) {
 	w.Helper()
 	var ids []string
-	for _, pkg := range must(pkgtest.Parse(w, data).Vendored()) {
+	for _, pkg := range testenv.Must(pkgtest.Parse(w, data).Vendored()) {
 		ids = append(ids, pkg.Manifest().ID())
 	}
 	w.equal(strings.Join(ids, " "), want)
@@ -219,9 +213,9 @@ func (w *world) equal(got, want string) {
 func (w *world) rebuilds(data []byte) *world {
 	w.Helper()
 	elsewhere := newWorld(w.TB)
-	dir := must(builder.Unpack(w.Context(), pkgtest.Parse(w, data), builder.UnpackOptions{Dir: elsewhere.dir}))
+	dir := testenv.Must(builder.Unpack(w.Context(), pkgtest.Parse(w, data), builder.UnpackOptions{Dir: elsewhere.dir}))
 	for range 2 {
-		again, _, err := elsewhere.tryBuild(must(filepath.Rel(elsewhere.dir, dir)))
+		again, _, err := elsewhere.tryBuild(testenv.Must(filepath.Rel(elsewhere.dir, dir)))
 		w.check(err)
 		if !bytes.Equal(again, data) {
 			w.Fatal("the unpacked folder builds to other bytes")

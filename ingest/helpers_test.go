@@ -26,17 +26,10 @@ func tgz(entries ...entry) []byte { return archivetest.Gzip(archivetest.Tar(entr
 
 var writers = map[string]func(...entry) []byte{"tar": archivetest.Tar, "tgz": tgz, "zip": archivetest.Zip}
 
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
-
 func writeFile(tb testing.TB, path string, data []byte) string {
 	tb.Helper()
-	must(tb, os.MkdirAll(filepath.Dir(path), 0o755))
-	must(tb, os.WriteFile(path, data, 0o644))
+	testenv.Check(tb, os.MkdirAll(filepath.Dir(path), 0o755))
+	testenv.Check(tb, os.WriteFile(path, data, 0o644))
 	return path
 }
 
@@ -46,7 +39,7 @@ func folderOf(tb testing.TB, files tree) string {
 	dir := tb.TempDir()
 	for name, content := range files {
 		if strings.HasSuffix(name, "/") {
-			must(tb, os.MkdirAll(filepath.Join(dir, name), 0o755))
+			testenv.Check(tb, os.MkdirAll(filepath.Join(dir, name), 0o755))
 		} else {
 			writeFile(tb, filepath.Join(dir, name), []byte(content))
 		}
@@ -74,7 +67,7 @@ func extracted(t *testing.T, archive []byte, options ingest.Options) (dir string
 	work := t.TempDir()
 	dir = filepath.Join(work, "out")
 	result, err := ingest.Extract(t.Context(), ingest.File(writeFile(t, filepath.Join(work, "in.tar.gz"), archive)), dir, options)
-	must(t, err)
+	testenv.Check(t, err)
 	return dir, result
 }
 

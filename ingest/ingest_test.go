@@ -39,10 +39,10 @@ func TestCanonicalPayloads(t *testing.T) {
 		t.Run(format, func(t *testing.T) {
 			archive := writers[format](entries...)
 			listed, err := ingest.List(t.Context(), ingest.Bytes("", archive), ingest.Options{})
-			must(t, err)
+			testenv.Check(t, err)
 			wantText(t, listed.JSON(), want[0])
 			whole, err := ingest.Tree(t.Context(), ingest.Bytes("", archive), ingest.Options{})
-			must(t, err)
+			testenv.Check(t, err)
 			wantText(t, whole.JSON(), want[1])
 			_, written := extracted(t, archive, ingest.Options{})
 			wantText(t, written.JSON(), want[2])
@@ -56,10 +56,10 @@ func TestWriteTreeAgreesWithTree(t *testing.T) {
 	for _, size := range []int{10, 5 << 20} { // in memory, and spooled
 		archive := archivetest.Tar(file("a", "first"), file("b", string(noise(size))), hardLink("c", "a"), file("d", "last"))
 		whole, err := ingest.Tree(t.Context(), ingest.Bytes("", archive), ingest.Options{})
-		must(t, err)
+		testenv.Check(t, err)
 		var out bytes.Buffer
 		_, err = ingest.WriteTree(t.Context(), &out, ingest.Bytes("", archive), ingest.Options{})
-		must(t, err)
+		testenv.Check(t, err)
 		wantText(t, out.Bytes(), string(whole.JSON()))
 		wantText(t, whole.Entries[2].Data, "first")
 
@@ -271,11 +271,11 @@ func TestProjectProfilesAreInForce(t *testing.T) {
 		{"max_entries", "max_entires", archivetest.Tar(file("a", "")), 9001},
 	} {
 		project := t.TempDir()
-		must(t, os.CopyFS(filepath.Join(project, "arch"), os.DirFS(testenv.Root(t, "arch"))))
+		testenv.Check(t, os.CopyFS(filepath.Join(project, "arch"), os.DirFS(testenv.Root(t, "arch"))))
 		extracted(t, c.archive, ingest.Options{Project: project})
 		path := filepath.Join(project, "arch", "archive", "profiles", "tar_extract_safe_v1.archive.json")
 		text, err := os.ReadFile(path)
-		must(t, err)
+		testenv.Check(t, err)
 		writeFile(t, path, bytes.Replace(text, []byte(c.from), []byte(c.to), 1))
 		if issue := refused(t, c.archive, ingest.Options{Project: project}); issue.Code != c.code {
 			t.Errorf("%s: %s", c.to, issue.JSON())
@@ -291,7 +291,7 @@ func TestWorkspaceCopiesLinksThatStayInside(t *testing.T) {
 		symlink("docs/up", ".."), symlink("out", "../README"), symlink("absolute", "/README"), symlink("loop", "loop"),
 		symlink("a/b", "../b"), symlink("b/a", "../a"),
 	)), ingest.Options{})
-	must(t, err)
+	testenv.Check(t, err)
 	archivetest.WantTree(t, work.Dir(), tree{
 		"README": "r", "docs/": "", "docs/readme": "r", "site/": "", "site/readme": "r", "chain": "r",
 		"a/": "", "a/b/": "", "a/b/a/": "", "b/": "", "b/a/": "", "b/a/b/": "",

@@ -13,7 +13,7 @@ import (
 
 func TestHintNamesWhatWasGivenForAnArchive(t *testing.T) {
 	masp, err := os.ReadFile(testenv.Root(t, "testdata", "vm0.23", "program.masp"))
-	must(t, err)
+	testenv.Check(t, err)
 	sound := tgz(file("a", "a"))
 	for _, c := range []struct {
 		data, format string

@@ -15,6 +15,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 var fixturesDir = flag.String("fixtures", "", "write the model fixtures and their manifest into this `folder`")
@@ -154,7 +155,7 @@ func TestFixturesMatchTheirManifest(t *testing.T) {
 		})
 	}
 	manifest, err := json.MarshalIndent(map[string]any{"fixtures": listed, "format_version": 1, "generator": "ingest/model_fixtures_test.go"}, "", "  ")
-	must(t, err)
+	testenv.Check(t, err)
 	files[fixturesManifest] = append(manifest, '\n')
 	if *fixturesDir != "" {
 		for name, data := range files {

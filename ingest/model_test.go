@@ -50,7 +50,7 @@ func TestModelExtensionAndFile(t *testing.T) {
 	if wantKey(t, err, ingest.KindInvalidArchive, ""); !errors.Is(err, fs.ErrNotExist) {
 		t.Error(err)
 	}
-	must(t, os.Mkdir(path, 0o755))
+	testenv.Check(t, os.Mkdir(path, 0o755))
 	_, err = ingest.List(t.Context(), ingest.File(path), asModel)
 	wantKey(t, err, ingest.KindInvalidArchive, "folder")
 

@@ -16,6 +16,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 var wholeTree = flag.Bool("whole-tree", false, "compare with tar and unzip on all of the Go toolchain's src, not on a part")
@@ -66,7 +67,7 @@ func zipped(t *testing.T, dir, option string, names ...string) []byte {
 	path := filepath.Join(t.TempDir(), "x.zip")
 	tool(t, dir, []byte("a comment\n"), "zip", append([]string{"-qr", option, path}, names...)...)
 	data, err := os.ReadFile(path)
-	must(t, err)
+	testenv.Check(t, err)
 	return data
 }
 
@@ -90,11 +91,11 @@ func TestSparseFiles(t *testing.T) {
 	const size = 8 << 20 // far over 200 times the tgz
 	dir := folderOf(t, tree{"holes": "head"})
 	f, err := os.OpenFile(filepath.Join(dir, "holes"), os.O_WRONLY, 0)
-	must(t, err)
+	testenv.Check(t, err)
 	_, err = f.WriteAt([]byte("middle"), size/2)
-	must(t, err)
-	must(t, f.Truncate(size))
-	must(t, f.Close())
+	testenv.Check(t, err)
+	testenv.Check(t, f.Truncate(size))
+	testenv.Check(t, f.Close())
 	want := archivetest.Snapshot(t, dir)
 	for _, options := range []string{"--format=gnu", "--format=gnu -z", "--format=posix -z", "--format=posix --sparse-version=0.0", "--format=posix --sparse-version=0.1"} {
 		archive := tool(t, dir, nil, "tar", append(strings.Fields(options), "-Scf", "-", "holes")...)
@@ -105,7 +106,7 @@ func TestSparseFiles(t *testing.T) {
 		archivetest.WantTree(t, out, want)
 	}
 
-	must(t, os.Truncate(filepath.Join(dir, "holes"), 1<<36))
+	testenv.Check(t, os.Truncate(filepath.Join(dir, "holes"), 1<<36))
 	if issue := refused(t, tool(t, dir, nil, "tar", "-Sczf", "-", "holes"), ingest.Options{}); issue.Kind != ingest.KindOutputLimit {
 		t.Errorf("a sparse bomb gave %v", issue)
 	}
@@ -113,8 +114,8 @@ func TestSparseFiles(t *testing.T) {
 
 func TestLinksOfRealTools(t *testing.T) {
 	dir := folderOf(t, tree{"a": "shared"})
-	must(t, os.Link(filepath.Join(dir, "a"), filepath.Join(dir, "b")))
-	must(t, os.Symlink("a", filepath.Join(dir, "s")))
+	testenv.Check(t, os.Link(filepath.Join(dir, "a"), filepath.Join(dir, "b")))
+	testenv.Check(t, os.Symlink("a", filepath.Join(dir, "s")))
 	for _, archive := range [][]byte{tool(t, dir, nil, "tar", "-cf", "-", "."), tool(t, dir, nil, "bsdtar", "-czf", "-", "."), zipped(t, dir, "-y", ".")} {
 		out, result := extracted(t, archive, ingest.Options{})
 		writeFile(t, filepath.Join(out, "a"), []byte("changed"))
@@ -154,8 +155,8 @@ func TestDeflatedFolderEntry(t *testing.T) {
 	var archive bytes.Buffer
 	w := zip.NewWriter(&archive)
 	_, err := w.Create("folder_")
-	must(t, err)
-	must(t, w.Close())
+	testenv.Check(t, err)
+	testenv.Check(t, w.Close())
 	out, _ := extracted(t, bytes.ReplaceAll(archive.Bytes(), []byte("folder_"), []byte("folder/")), ingest.Options{})
 	archivetest.WantTree(t, out, tree{"folder/": ""})
 }
@@ -196,7 +197,7 @@ func TestNamesThatDifferInCase(t *testing.T) {
 
 func modes(t *testing.T, dir string) map[string]fs.FileMode {
 	found := map[string]fs.FileMode{}
-	must(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
+	testenv.Check(t, fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || path == "." {
 			return err
 		}
@@ -212,7 +213,7 @@ func modes(t *testing.T, dir string) map[string]fs.FileMode {
 func TestModes(t *testing.T) {
 	dir := folderOf(t, tree{"setuid": "", "private": "", "readonly": "", "sticky/": ""})
 	for name, mode := range map[string]fs.FileMode{"setuid": fs.ModeSetuid | fs.ModeSetgid | 0o700, "private": 0o600, "readonly": 0o400, "sticky": fs.ModeSticky | 0o500} {
-		must(t, os.Chmod(filepath.Join(dir, name), mode))
+		testenv.Check(t, os.Chmod(filepath.Join(dir, name), mode))
 	}
 	want := map[string]fs.FileMode{"setuid": 0o700, "private": 0o600, "readonly": 0o400, "sticky": fs.ModeDir | 0o700}
 	for _, archive := range [][]byte{tool(t, dir, nil, "tar", "-cf", "-", "."), zipped(t, dir, "-X", ".")} {
@@ -229,7 +230,7 @@ func TestGoSourceExtractsAsWithTarAndUnzip(t *testing.T) {
 	}
 	// A toolchain in the module cache is read-only, which the peers would copy.
 	dir := t.TempDir()
-	must(t, os.CopyFS(filepath.Join(dir, part), os.DirFS(filepath.Join(root, part))))
+	testenv.Check(t, os.CopyFS(filepath.Join(dir, part), os.DirFS(filepath.Join(root, part))))
 	for format, peer := range map[string]string{"tar": "tar --no-same-permissions -xf", "tgz": "tar --no-same-permissions -xzf", "zip": "unzip -q"} {
 		t.Run(format, func(t *testing.T) {
 			archive, theirs, ours := filepath.Join(t.TempDir(), "src."+format), t.TempDir(), t.TempDir()
@@ -241,7 +242,7 @@ func TestGoSourceExtractsAsWithTarAndUnzip(t *testing.T) {
 			words := append(strings.Fields(peer), archive)
 			tool(t, theirs, nil, words[0], words[1:]...)
 			result, err := ingest.Extract(t.Context(), ingest.File(archive), ours, ingest.Options{})
-			must(t, err)
+			testenv.Check(t, err)
 			archivetest.WantTree(t, ours, archivetest.Snapshot(t, theirs))
 			if !maps.Equal(modes(t, ours), modes(t, theirs)) {
 				t.Error("the modes differ")

@@ -16,6 +16,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/midenpkg/midenpkg/internal/testenv"
+
 	"github.com/opencontainers/go-digest"
 
 	"github.com/midenpkg/midenpkg/deps/registry"
@@ -26,7 +28,7 @@ import (
 
 // TestMain keeps the user's own Docker credentials out of the tests.
 func TestMain(m *testing.M) {
-	dir := must(os.MkdirTemp("", "docker"))
+	dir := testenv.Must(os.MkdirTemp("", "docker"))
 	defer os.RemoveAll(dir)
 	if err := os.Setenv("DOCKER_CONFIG", dir); err != nil {
 		log.Panic(err)
@@ -46,7 +48,7 @@ func behind(t *testing.T, server ocitest.Server, f front) (host string, r *regis
 	proxy.Start()
 	t.Cleanup(proxy.Close)
 	host = proxy.Listener.Addr().String()
-	return host, must(registry.Open("oci://"+host, registry.Options{Timeout: patience}))
+	return host, testenv.Must(registry.Open("oci://"+host, registry.Options{Timeout: patience}))
 }
 
 func passOn(w http.ResponseWriter, r *http.Request, next http.Handler) { next.ServeHTTP(w, r) }
@@ -120,7 +122,7 @@ func TestFaultyRegistries(t *testing.T) {
 			if err == nil || !strings.HasPrefix(err.Error(), "demo/a@1.0.0") || !strings.Contains(err.Error(), c.want) || errors.Is(err, registry.ErrNotFound) {
 				t.Errorf("got %v, want %q", err, c.want)
 			}
-			if report := must(cache.Verify(t.Context())); report.Packages != 0 {
+			if report := testenv.Must(cache.Verify(t.Context())); report.Packages != 0 {
 				t.Errorf("the cache holds %+v", report)
 			}
 		})
@@ -157,7 +159,7 @@ func TestResolvingPagesThroughTagsAndDownloadsNoPackage(t *testing.T) {
 		}
 		fmt.Fprintf(w, `{"name": "a", "tags": [%q]}`, versions[i])
 	})
-	if got := must(r.Versions(t.Context(), "a")); !slices.Equal(got, versions) || must(r.Metadata(t.Context(), "a", "1.2.0")).Size == 0 {
+	if got := testenv.Must(r.Versions(t.Context(), "a")); !slices.Equal(got, versions) || testenv.Must(r.Metadata(t.Context(), "a", "1.2.0")).Size == 0 {
 		t.Errorf("versions %q", got)
 	}
 }
@@ -166,7 +168,7 @@ func TestPublishingIsReproducible(t *testing.T) {
 	var manifests []digest.Digest
 	_, r := behind(t, ocitest.Start(t), func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		if r.Method == http.MethodPut && strings.Contains(r.URL.Path, "/manifests/") {
-			body := must(io.ReadAll(r.Body))
+			body := testenv.Must(io.ReadAll(r.Body))
 			manifests, r.Body = append(manifests, digest.FromBytes(body)), io.NopCloser(bytes.NewReader(body))
 		}
 		next.ServeHTTP(w, r)

@@ -17,20 +17,14 @@ import (
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/ocitest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func open(location string) *registry.Registry {
-	return must(registry.Open(location, registry.Options{}))
+	return testenv.Must(registry.Open(location, registry.Options{}))
 }
 
 func publish(t *testing.T, r *registry.Registry, data []byte, signatures ...*signing.Signature) registry.Publication {
@@ -72,11 +66,11 @@ func testRegistry(t *testing.T, location string) {
 					t.Errorf("%s@%s: other bytes, %v", name, version, err)
 				}
 			}
-			if got := must(open(location).Versions(t.Context(), name)); !slices.Equal(got, versions) {
+			if got := testenv.Must(open(location).Versions(t.Context(), name)); !slices.Equal(got, versions) {
 				t.Errorf("%s has the versions %q", name, got)
 			}
 		}
-		if m := must(open(location).Previous(t.Context(), "plain", "1.0.0")); m.Version != "0.10.0+Build.5" || m.Dependencies[0].Requirement != ">=1, <3" {
+		if m := testenv.Must(open(location).Previous(t.Context(), "plain", "1.0.0")); m.Version != "0.10.0+Build.5" || m.Dependencies[0].Requirement != ">=1, <3" {
 			t.Errorf("before 1.0.0 comes %+v", m)
 		}
 		if _, err := open(location).Versions(t.Context(), "unknown"); !errors.Is(err, registry.ErrNotFound) {
@@ -106,16 +100,16 @@ func testRegistry(t *testing.T, location string) {
 
 	t.Run("signatures travel", func(t *testing.T) {
 		data, cache := pkgtest.Library(t, "signed", "1.0.0"), vendorcache.New(t.TempDir())
-		ours, theirs := must(signing.GenerateKey()), must(signing.GenerateKey())
+		ours, theirs := testenv.Must(signing.GenerateKey()), testenv.Must(signing.GenerateKey())
 		request := registry.Request{Name: "signed", Version: "1.0.0", Key: ours.Public()}
 		for _, step := range []struct {
 			signatures []*signing.Signature
 			want       error
 		}{
 			{nil, signing.ErrUnsigned},
-			{[]*signing.Signature{must(theirs.SignPackage(pkgtest.Parse(t, data)))}, signing.ErrOtherKey},
-			{[]*signing.Signature{must(ours.Sign(strings.NewReader("other bytes"), ""))}, signing.ErrBadSignature},
-			{[]*signing.Signature{must(ours.SignPackage(pkgtest.Parse(t, data)))}, nil},
+			{[]*signing.Signature{testenv.Must(theirs.SignPackage(pkgtest.Parse(t, data)))}, signing.ErrOtherKey},
+			{[]*signing.Signature{testenv.Must(ours.Sign(strings.NewReader("other bytes"), ""))}, signing.ErrBadSignature},
+			{[]*signing.Signature{testenv.Must(ours.SignPackage(pkgtest.Parse(t, data)))}, nil},
 		} {
 			publish(t, open(location), data, step.signatures...)
 			if _, err := fetch(t, open(location), cache, request); !errors.Is(err, step.want) {
@@ -123,7 +117,7 @@ func testRegistry(t *testing.T, location string) {
 			}
 		}
 		request.Digest = pkgtest.Parse(t, data).Digest()
-		if _, err := fetch(t, must(registry.Open(location, registry.Options{Offline: true})), cache, request); err != nil {
+		if _, err := fetch(t, testenv.Must(registry.Open(location, registry.Options{Offline: true})), cache, request); err != nil {
 			t.Errorf("offline: %v", err)
 		}
 	})
@@ -140,7 +134,7 @@ func TestRacingPublishersLoseNothing(t *testing.T) {
 		})
 	}
 	group.Wait()
-	if got := must(open(dir).Versions(t.Context(), "a")); len(got) != 16 {
+	if got := testenv.Must(open(dir).Versions(t.Context(), "a")); len(got) != 16 {
 		t.Errorf("versions %q", got)
 	}
 }
@@ -156,7 +150,7 @@ func TestATamperedFolderIsCaught(t *testing.T) {
 		dir := t.TempDir()
 		publish(t, open(dir), pkgtest.Library(t, "a", "1.0.0", manifest.Dependency{Name: "c", Requirement: "1"}))
 		path := filepath.Join("v1", "@a", c[0])
-		pkgtest.WriteFiles(t, dir, map[string]string{path: strings.Replace(string(must(os.ReadFile(filepath.Join(dir, path)))), c[1], c[2], 1)})
+		pkgtest.WriteFiles(t, dir, map[string]string{path: strings.Replace(string(testenv.Must(os.ReadFile(filepath.Join(dir, path)))), c[1], c[2], 1)})
 		_, err := fetch(t, open(dir), vendorcache.New(t.TempDir()), registry.Request{Name: "a", Version: "1.0.0"})
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), "a@1.0.0 in registry") {
 			t.Errorf("got %v, want %q", err, want)
@@ -178,8 +172,8 @@ func TestLocations(t *testing.T) {
 func FuzzIndex(f *testing.F) {
 	dir := f.TempDir()
 	pin := manifest.Dependency{Name: "b", Requirement: "1", Digest: &manifest.Digest{1}}
-	must(open(dir).Publish(f.Context(), pkgtest.Parse(f, pkgtest.Library(f, "a", "1.0.0", pin)), registry.PublishOptions{}))
-	f.Add(string(must(os.ReadFile(filepath.Join(dir, "v1", "@a", "index")))))
+	testenv.Must(open(dir).Publish(f.Context(), pkgtest.Parse(f, pkgtest.Library(f, "a", "1.0.0", pin)), registry.PublishOptions{}))
+	f.Add(string(testenv.Must(os.ReadFile(filepath.Join(dir, "v1", "@a", "index")))))
 	f.Fuzz(func(t *testing.T, index string) {
 		pkgtest.WriteFiles(t, dir, map[string]string{"v1/@a/index": index})
 		r := open(dir)

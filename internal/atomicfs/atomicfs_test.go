@@ -12,17 +12,10 @@ import (
 	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func wantNames(t *testing.T, dir string, want ...string) {
 	t.Helper()
 	entries, err := os.ReadDir(dir)
-	must(t, err)
+	testenv.Check(t, err)
 	var got []string
 	for _, entry := range entries {
 		got = append(got, entry.Name())
@@ -35,19 +28,19 @@ func wantNames(t *testing.T, dir string, want ...string) {
 func stageWith(t *testing.T, parent, name string) *Dir {
 	t.Helper()
 	dir, err := StageDir(parent)
-	must(t, err)
-	must(t, os.WriteFile(filepath.Join(dir.Path(), name), nil, 0o600))
+	testenv.Check(t, err)
+	testenv.Check(t, os.WriteFile(filepath.Join(dir.Path(), name), nil, 0o600))
 	return dir
 }
 
 func TestOldFileStaysUntilCommit(t *testing.T) {
 	dir := t.TempDir()
 	target := filepath.Join(dir, "out")
-	must(t, WriteFile(target, []byte("old"), 0o600))
+	testenv.Check(t, WriteFile(target, []byte("old"), 0o600))
 	file, err := Create(target, 0o600)
-	must(t, err)
+	testenv.Check(t, err)
 	_, err = file.Write([]byte("new"))
-	must(t, err)
+	testenv.Check(t, err)
 	if err := file.CommitNew(); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("CommitNew over a file: %v", err)
 	}
@@ -66,7 +59,7 @@ func TestOnlyRegularFilesAreReplaced(t *testing.T) {
 func TestSweepTakesOnlyAbandonedWork(t *testing.T) {
 	dir := t.TempDir()
 	live, dead := stageWith(t, dir, "a"), stageWith(t, dir, "b")
-	must(t, dead.scratch.lock.Close()) // as a kill would
+	testenv.Check(t, dead.scratch.lock.Close()) // as a kill would
 	Sweep(dir)
 	wantNames(t, dir, filepath.Base(live.scratch.dir))
 	live.Discard()
@@ -76,11 +69,11 @@ func TestSweepTakesOnlyAbandonedWork(t *testing.T) {
 func TestFolderIsReplacedWhole(t *testing.T) {
 	dir := t.TempDir()
 	target := filepath.Join(dir, "out")
-	must(t, stageWith(t, dir, "first").CommitNew(target))
+	testenv.Check(t, stageWith(t, dir, "first").CommitNew(target))
 	if err := stageWith(t, dir, "second").CommitNew(target); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("CommitNew over a folder: %v", err)
 	}
-	must(t, stageWith(t, dir, "third").Commit(target))
+	testenv.Check(t, stageWith(t, dir, "third").Commit(target))
 	wantNames(t, target, "third")
 	wantNames(t, dir, "out")
 }
@@ -88,10 +81,10 @@ func TestFolderIsReplacedWhole(t *testing.T) {
 func TestKillBetweenTwoRenamesRestoresTheOldFolder(t *testing.T) {
 	dir := t.TempDir()
 	target := filepath.Join(dir, "out")
-	must(t, stageWith(t, dir, "old").CommitNew(target))
+	testenv.Check(t, stageWith(t, dir, "old").CommitNew(target))
 	killed := stageWith(t, dir, "new")
-	must(t, killed.scratch.displace(target))
-	must(t, killed.scratch.lock.Close())
+	testenv.Check(t, killed.scratch.displace(target))
+	testenv.Check(t, killed.scratch.lock.Close())
 	Sweep(dir)
 	wantNames(t, target, "old")
 	wantNames(t, dir, "out")
@@ -115,15 +108,15 @@ func TestRacingWritersAllSucceed(t *testing.T) {
 
 func TestFailedBatchChangesNothing(t *testing.T) {
 	dir := t.TempDir()
-	must(t, WriteFile(filepath.Join(dir, "replaced"), []byte("old"), 0o600))
-	must(t, WriteFile(filepath.Join(dir, "removed"), nil, 0o600))
+	testenv.Check(t, WriteFile(filepath.Join(dir, "replaced"), []byte("old"), 0o600))
+	testenv.Check(t, WriteFile(filepath.Join(dir, "removed"), nil, 0o600))
 	var batch Batch
 	for _, name := range []string{"added", "replaced"} {
 		_, err := batch.Create(filepath.Join(dir, name), 0o600)
-		must(t, err)
+		testenv.Check(t, err)
 	}
-	must(t, batch.Remove(filepath.Join(dir, "removed")))
-	must(t, batch.Remove(filepath.Join(dir, "absent")))
+	testenv.Check(t, batch.Remove(filepath.Join(dir, "removed")))
+	testenv.Check(t, batch.Remove(filepath.Join(dir, "absent")))
 	if err := batch.Commit(); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("Commit: %v", err)
 	}
@@ -135,9 +128,9 @@ func TestFailedBatchChangesNothing(t *testing.T) {
 
 func TestCommitEachTakesAllNamesOrNone(t *testing.T) {
 	dir := t.TempDir()
-	must(t, stageWith(t, dir, "b").CommitEach())
+	testenv.Check(t, stageWith(t, dir, "b").CommitEach())
 	both := stageWith(t, dir, "a")
-	must(t, os.Mkdir(filepath.Join(both.Path(), "b"), 0o700))
+	testenv.Check(t, os.Mkdir(filepath.Join(both.Path(), "b"), 0o700))
 	if err := both.CommitEach(); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("CommitEach over a file: %v", err)
 	}
@@ -146,12 +139,12 @@ func TestCommitEachTakesAllNamesOrNone(t *testing.T) {
 
 func TestSweepFollowsNoLink(t *testing.T) {
 	dir, elsewhere := t.TempDir(), t.TempDir()
-	must(t, WriteFile(filepath.Join(elsewhere, "private"), nil, 0o600))
+	testenv.Check(t, WriteFile(filepath.Join(elsewhere, "private"), nil, 0o600))
 	planted := stageWith(t, dir, "a").scratch
 	if err := os.Symlink(elsewhere, filepath.Join(planted.dir, pendingName)); err != nil {
 		testenv.Missing(t, "symbolic links: %v", err)
 	}
-	must(t, planted.lock.Close())
+	testenv.Check(t, planted.lock.Close())
 	Sweep(dir)
 	wantNames(t, dir)
 	wantNames(t, elsewhere, "private")

@@ -13,10 +13,10 @@ import (
 
 func TestSweepLeavesOtherUsersFoldersInASharedOne(t *testing.T) {
 	dir := t.TempDir()
-	must(t, os.Chmod(dir, 0o777|fs.ModeSticky))
+	testenv.Check(t, os.Chmod(dir, 0o777|fs.ModeSticky))
 	ours, theirs := stageWith(t, dir, "a").scratch, stageWith(t, dir, "b").scratch
-	must(t, ours.lock.Close())
-	must(t, theirs.lock.Close())
+	testenv.Check(t, ours.lock.Close())
+	testenv.Check(t, theirs.lock.Close())
 	if err := os.Chown(theirs.dir, os.Geteuid()+1, -1); err != nil {
 		testenv.Missing(t, "only root can give a folder away: %v", err)
 	}

@@ -21,19 +21,14 @@ import (
 	"github.com/midenpkg/midenpkg/rodata"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // wantChanges compares two files. In want, ROOT stands for a digest.
 func wantChanges(t *testing.T, older, newer []byte, want ...string) {
 	t.Helper()
-	open := func(data []byte) describe.File { return must(describe.Open(bytes.NewReader(data), int64(len(data)))) }
+	open := func(data []byte) describe.File {
+		return testenv.Must(describe.Open(bytes.NewReader(data), int64(len(data))))
+	}
 	var got []string
-	for _, change := range must(compare.Files(t.Context(), open(older), open(newer))).Changes {
+	for _, change := range testenv.Must(compare.Files(t.Context(), open(older), open(newer))).Changes {
 		if _, err := mast.ParseDigest(change.Name); err == nil {
 			change.Name = "ROOT"
 		}
@@ -53,7 +48,7 @@ func code(version mast.Version, ops ...masttest.Op) (*mast.Forest, []mast.Digest
 	for _, op := range ops {
 		digests = append(digests, g.Digest(g.Root(g.Block(op))))
 	}
-	return must(mast.Merge(must(mast.Decode(g.Bytes())))), digests
+	return testenv.Must(mast.Merge(testenv.Must(mast.Decode(g.Bytes())))), digests
 }
 
 // long spans several of the chunks in which data is compared.
@@ -120,18 +115,18 @@ a changed root breaks whoever pinned it, so it cannot go in a patch release`
 }
 
 func fixture(t *testing.T, name string) []byte {
-	return must(os.ReadFile(testenv.Root(t, "testdata", "vm0.23", name)))
+	return testenv.Must(os.ReadFile(testenv.Root(t, "testdata", "vm0.23", name)))
 }
 
 func TestUpstreamPackages(t *testing.T) {
 	const square = "::library::square"
 	// edited applies edit to one export, in both of the package's lists.
 	edited := func(path string, edit func(p *masp.Package, e *masp.Export)) []byte {
-		p := must(masp.Decode(fixture(t, "library.masp")))
+		p := testenv.Must(masp.Decode(fixture(t, "library.masp")))
 		for _, list := range [][]masp.Export{p.Exports, p.Library} {
 			edit(p, &list[slices.IndexFunc(list, func(e masp.Export) bool { return e.Path == path })])
 		}
-		return must(p.Encode())
+		return testenv.Must(p.Encode())
 	}
 	renamed := func(path string) []byte {
 		return edited(square, func(_ *masp.Package, e *masp.Export) { e.Path = path })

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
@@ -25,7 +26,7 @@ package demo:host@1.0.0 { interface log { enum level { low } write: func(l: leve
 func TestInterfaces(t *testing.T) {
 	encode := func(text string) []byte {
 		contents := pkgtest.Contents("bank", "1.0.0")
-		contents.Component = must(must(wit.Parse("bank.wit", []byte(text), wit.Options{})).Encode())
+		contents.Component = testenv.Must(testenv.Must(wit.Parse("bank.wit", []byte(text), wit.Options{})).Encode())
 		return pkgtest.Marshal(t, contents)
 	}
 	const api = " demo:bank/api#"

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func anyCall(call) bool      { return true }
@@ -129,7 +131,7 @@ func TestReadingCommandsNoticeFullOutput(t *testing.T) {
 func (s *sandbox) wantFullOutputNoticed(line string) {
 	s.Helper()
 	full, err := os.OpenFile("/dev/full", os.O_WRONLY, 0)
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	defer full.Close()
 	if got := s.start(line, conditions{stdout: full}).wait(); got.status != 1 || !strings.Contains(got.stderr, "no space left on device") {
 		s.Errorf("with standard output full, want status 1 and the cause: %v", got)

@@ -18,6 +18,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/masttest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -59,9 +60,9 @@ func (s *sandbox) publish(name, version, data string, needs ...string) {
 	contents := pkgtest.Contents(name, version, dependencies...)
 	contents.Extras = []codec.File{{Path: "data", Data: pkgtest.Data(data)}}
 	r, err := registry.Open(s.path("../home/registry"), registry.Options{AllowMissing: true})
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	_, err = r.Publish(context.Background(), pkgtest.Parse(s.T, pkgtest.Marshal(s.T, contents)), registry.PublishOptions{})
-	must(s.T, err)
+	testenv.Check(s.T, err)
 }
 
 // archive packs a folder in the format that the name ends in.
@@ -75,8 +76,8 @@ func (s *sandbox) archive(name, dir string) {
 	if strings.HasSuffix(name, ".zip") {
 		writer = zip.NewWriter(&out)
 	}
-	must(s.T, writer.AddFS(os.DirFS(s.path(dir))))
-	must(s.T, writer.Close())
+	testenv.Check(s.T, writer.AddFS(os.DirFS(s.path(dir))))
+	testenv.Check(s.T, writer.Close())
 	if s.write(name, out.String()); strings.HasSuffix(name, "gz") {
 		s.write(name, gzipped(out.String()))
 	}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 // TestLongWorkEndsPromptly interrupts work on gigabytes of zeros, which would take seconds of CPU time.
@@ -39,7 +40,7 @@ func TestLongWorkEndsPromptly(t *testing.T) {
 		"archive tree big.tar --limit max_file_bytes=1TiB --limit max_total_out_bytes=1TiB",
 	} {
 		discard, err := os.OpenFile(os.DevNull, os.O_WRONLY, 0)
-		must(t, err)
+		testenv.Check(t, err)
 		p := s.start(line, conditions{restrictions: restrictions{CPUSeconds: 2}, stdout: discard})
 		discard.Close()
 		used := p.awaitCPU(headStart)
@@ -59,13 +60,13 @@ func TestInterruptEndsABlockedWrite(t *testing.T) {
 	s.writeSparse("a/etc/zeros", "", 2<<20)
 	s.run("build a -o a.mpkg")
 	unread, stdout, err := os.Pipe()
-	must(t, err)
+	testenv.Check(t, err)
 	defer unread.Close()
 	p := s.start("cat a.mpkg etc/zeros", conditions{stdout: stdout})
 	stdout.Close()
 	_, err = unread.Read(make([]byte, 1))
-	must(t, err)
-	must(t, p.Process.Signal(os.Interrupt))
+	testenv.Check(t, err)
+	testenv.Check(t, p.Process.Signal(os.Interrupt))
 	if got := p.wait(); got.status != 130 {
 		t.Error(got)
 	}

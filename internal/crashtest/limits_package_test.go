@@ -15,6 +15,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/midenwire"
 	"github.com/midenpkg/midenpkg/internal/pathrule"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -76,7 +77,7 @@ func TestPackageLimits(t *testing.T) {
 		{name: "entries of a masp", lines: lines("inspect a.masp", "import a.masp"), want: "1048576", setup: all(withMASP, func(s *sandbox) {
 			data := s.read("a.masp")
 			p, err := masp.Decode([]byte(data))
-			must(s.T, err)
+			testenv.Check(s.T, err)
 			exports := p.Spans()[slices.IndexFunc(p.Spans(), func(span masp.Span) bool { return span.Name == "exports" })]
 			s.writeSparse("a.masp", data[:exports.Offset]+string(midenwire.AppendCount(nil, masp.MaxItems+1)), 2*masp.MaxItems)
 		})},

@@ -55,7 +55,7 @@ func binary(t *testing.T) string {
 			built.err = fmt.Errorf("go build: %w\n%s", err, output)
 		}
 	})
-	must(t, built.err)
+	testenv.Check(t, built.err)
 	return filepath.Join(built.dir, "midenpkg")
 }
 
@@ -67,11 +67,4 @@ func touchSources(root string) {
 		}
 		return err
 	})
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }

@@ -56,7 +56,7 @@ func (s *sandbox) start(line string, c conditions) *process {
 	}
 	if c.restrictions != (restrictions{}) {
 		text, err := json.Marshal(c.restrictions)
-		must(s.T, err)
+		testenv.Check(s.T, err)
 		p.Path, p.Args = "/proc/self/exe", append([]string{"launcher"}, p.Args...)
 		p.Env = append(p.Env, launchVariable+"="+string(text))
 	}
@@ -64,20 +64,20 @@ func (s *sandbox) start(line string, c conditions) *process {
 		s.startTrapped(p, c.meddle)
 	} else {
 		close(p.served)
-		must(s.T, p.Start())
+		testenv.Check(s.T, p.Start())
 	}
 	return p
 }
 
 func (s *sandbox) startTrapped(p *process, meddle func(*os.Process, call) syscall.Errno) {
 	pair, err := unix.Socketpair(unix.AF_UNIX, unix.SOCK_STREAM|unix.SOCK_CLOEXEC, 0)
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	ours, theirs := os.NewFile(uintptr(pair[0]), "trap"), os.NewFile(uintptr(pair[1]), "trap")
 	defer ours.Close()
 	p.ExtraFiles = []*os.File{theirs}
 	err = p.Start()
 	theirs.Close()
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	listener, err := receiveListener(ours)
 	if err != nil {
 		_ = p.Wait()

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 func TestSixteenBuildsRaceOnOneCache(t *testing.T) {
@@ -20,7 +22,7 @@ func TestSixteenBuildsRaceOnOneCache(t *testing.T) {
 	line := func(i int) string { return fmt.Sprintf("build app%d -o app%[1]d.mpkg", i%(builds/2)) }
 	for i := range builds / 2 {
 		s.library("app", "[dependencies]\n"+repeat(packages, "\"demo/big%d\" = { version = \"1\", vendored = true }\n"))
-		must(t, os.Rename(s.path("app"), s.path(fmt.Sprint("app", i))))
+		testenv.Check(t, os.Rename(s.path("app"), s.path(fmt.Sprint("app", i))))
 	}
 
 	// The first six are doomed. One holds a download open until all sixteen have

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 // A sandbox holds all that a command may write: work/, its current folder;
@@ -18,9 +20,9 @@ type sandbox struct {
 
 func newSandbox(t *testing.T) *sandbox {
 	root, err := filepath.EvalSymlinks(t.TempDir())
-	must(t, err)
+	testenv.Check(t, err)
 	for _, name := range []string{"work", "home", "tmp"} {
-		must(t, os.Mkdir(filepath.Join(root, name), 0o777))
+		testenv.Check(t, os.Mkdir(filepath.Join(root, name), 0o777))
 	}
 	return &sandbox{T: t, root: root}
 }
@@ -39,34 +41,34 @@ func (s *sandbox) path(name string) string { return filepath.Join(s.root, "work"
 
 func (s *sandbox) write(name, text string) {
 	s.Helper()
-	must(s.T, os.MkdirAll(filepath.Dir(s.path(name)), 0o777))
-	must(s.T, os.WriteFile(s.path(name), []byte(text), 0o666))
+	testenv.Check(s.T, os.MkdirAll(filepath.Dir(s.path(name)), 0o777))
+	testenv.Check(s.T, os.WriteFile(s.path(name), []byte(text), 0o666))
 }
 
 // writeSparse writes text, then zeros up to size that take no room.
 func (s *sandbox) writeSparse(name, text string, size int64) {
 	s.Helper()
 	s.write(name, text)
-	must(s.T, os.Truncate(s.path(name), size))
+	testenv.Check(s.T, os.Truncate(s.path(name), size))
 }
 
 func (s *sandbox) read(name string) string {
 	s.Helper()
 	data, err := os.ReadFile(s.path(name))
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	return string(data)
 }
 
 func (s *sandbox) remove(name string) {
 	s.Helper()
-	must(s.T, os.RemoveAll(s.path(name)))
+	testenv.Check(s.T, os.RemoveAll(s.path(name)))
 }
 
 func (s *sandbox) append(name, text string) {
 	s.Helper()
 	file, err := os.OpenFile(s.path(name), os.O_WRONLY|os.O_APPEND, 0)
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	defer file.Close()
 	_, err = file.WriteString(text)
-	must(s.T, err)
+	testenv.Check(s.T, err)
 }

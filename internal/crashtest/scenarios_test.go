@@ -4,6 +4,8 @@ package crashtest
 
 import (
 	"os"
+
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 const (
@@ -78,5 +80,5 @@ var scenarios = []scenario{
 	},
 	{name: "plugin remove", setup: all(withFile("../home/plugins/empty/a"), withFile("../home/plugins/empty/b")), line: "plugin remove empty", results: []string{"home/plugins/empty"}},
 	{name: "plugin new", line: "plugin new demo out/demo", results: []string{"work/out/demo"}},
-	{name: "plugin new in a folder", setup: func(s *sandbox) { must(s.T, os.Mkdir(s.path("out"), 0o777)) }, line: "plugin new demo out"},
+	{name: "plugin new in a folder", setup: func(s *sandbox) { testenv.Check(s.T, os.Mkdir(s.path("out"), 0o777)) }, line: "plugin new demo out"},
 }

@@ -55,12 +55,12 @@ func withLock(s *sandbox) {
 }
 
 func withProfiles(s *sandbox) {
-	must(s.T, os.CopyFS(s.path("arch"), os.DirFS(testenv.Root(s.T, "arch"))))
+	testenv.Check(s.T, os.CopyFS(s.path("arch"), os.DirFS(testenv.Root(s.T, "arch"))))
 }
 
 func withMASP(s *sandbox) {
 	data, err := os.ReadFile(testenv.Root(s.T, "testdata", "vm0.23", "library.masp"))
-	must(s.T, err)
+	testenv.Check(s.T, err)
 	s.write("a.masp", string(data))
 }
 
@@ -73,6 +73,6 @@ func withImportedPackage(s *sandbox) {
 // withPluginProgram offers the test binary, which serves emptyFormat.
 func withPluginProgram(s *sandbox) {
 	self, err := os.Executable()
-	must(s.T, err)
-	must(s.T, os.Symlink(self, s.path("plugin")))
+	testenv.Check(s.T, err)
+	testenv.Check(s.T, os.Symlink(self, s.path("plugin")))
 }

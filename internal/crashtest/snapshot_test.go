@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 // A snapshot is all that a sandbox holds, by path from its root.
@@ -26,7 +27,7 @@ type item struct {
 func (s *sandbox) snapshot() (state snapshot, scratch []string) {
 	s.Helper()
 	state = snapshot{}
-	must(s.T, filepath.WalkDir(s.root, func(path string, entry fs.DirEntry, err error) error {
+	testenv.Check(s.T, filepath.WalkDir(s.root, func(path string, entry fs.DirEntry, err error) error {
 		if err != nil || path == s.root {
 			return err
 		}
@@ -55,13 +56,13 @@ func (s *sandbox) restore(earlier snapshot) {
 	now, scratch := s.snapshot()
 	changed := earlier.differences(now)
 	for _, name := range slices.Concat(scratch, changed) {
-		must(s.T, os.RemoveAll(filepath.Join(s.root, name)))
+		testenv.Check(s.T, os.RemoveAll(filepath.Join(s.root, name)))
 	}
 	for _, name := range changed {
 		if old, path := earlier[name], filepath.Join(s.root, name); old.mode.IsDir() {
-			must(s.T, os.Mkdir(path, old.mode))
+			testenv.Check(s.T, os.Mkdir(path, old.mode))
 		} else if old != (item{}) {
-			must(s.T, os.WriteFile(path, []byte(old.content), old.mode))
+			testenv.Check(s.T, os.WriteFile(path, []byte(old.content), old.mode))
 		}
 	}
 }

@@ -13,13 +13,6 @@ import (
 	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 func TestArchivesAreReproducibleAndOpenWithTheUsualTools(t *testing.T) {
 	files := []file{{"midenpkg", []byte("program"), 0o755}, {"man/man1/midenpkg.1", []byte("page"), 0o644}}
 	for _, c := range []struct {
@@ -28,20 +21,20 @@ func TestArchivesAreReproducibleAndOpenWithTheUsualTools(t *testing.T) {
 	}{{packTarGz, "tar", "-xzf"}, {packZip, "unzip", "-q"}} {
 		t.Run(c.tool, func(t *testing.T) {
 			archive, err := c.pack("top", files)
-			must(t, err)
+			testenv.Check(t, err)
 			if again, _ := c.pack("top", files); !bytes.Equal(archive, again) {
 				t.Error("a second run gave other bytes")
 			}
 			open := exec.Command(testenv.Tool(t, c.tool), c.flags, "release.bin")
 			open.Dir = t.TempDir()
-			must(t, os.WriteFile(filepath.Join(open.Dir, "release.bin"), archive, 0o666))
+			testenv.Check(t, os.WriteFile(filepath.Join(open.Dir, "release.bin"), archive, 0o666))
 			if said, err := open.CombinedOutput(); err != nil || len(said) > 0 {
 				t.Fatalf("%v\n%s", err, said)
 			}
 			for _, f := range files {
 				path := filepath.Join(open.Dir, "top", f.path)
 				info, err := os.Stat(path)
-				must(t, err)
+				testenv.Check(t, err)
 				data, _ := os.ReadFile(path)
 				if !bytes.Equal(data, f.data) || info.Mode()&0o700 != f.mode&0o700 || !info.ModTime().Equal(stamp) {
 					t.Errorf("%s: got %q, %v, %s", f.path, data, info.Mode(), info.ModTime().Format(time.RFC3339))
@@ -58,7 +51,7 @@ func TestLitterAmongTheDocsIsNotReleased(t *testing.T) {
 		checkout[path] = &fstest.MapFile{}
 	}
 	files, err := documents(checkout)
-	must(t, err)
+	testenv.Check(t, err)
 	if !slices.EqualFunc(files, want, func(f file, path string) bool { return f.path == path }) {
 		t.Errorf("got %v, want %v", files, want)
 	}
@@ -67,7 +60,7 @@ func TestLitterAmongTheDocsIsNotReleased(t *testing.T) {
 func TestEveryLinkedModuleHasItsLicence(t *testing.T) {
 	t.Chdir(testenv.Root(t))
 	files, err := moduleLicences()
-	must(t, err)
+	testenv.Check(t, err)
 	if !slices.ContainsFunc(files, func(f file) bool { return f.path == "licences/github.com/hashicorp/go-plugin/LICENSE" }) {
 		t.Error("go-plugin's licence is missing")
 	}

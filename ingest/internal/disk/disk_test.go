@@ -15,30 +15,24 @@ import (
 	"testing/iotest"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 )
 
 type tree = map[string]string
 
 func proceed() error { return nil }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // staged writes files, whose keys are as archivetest.Snapshot gives them.
 func staged(t *testing.T, target string, files tree) *Writer {
 	t.Helper()
 	w, err := Create(target)
-	must(t, err)
+	testenv.Check(t, err)
 	t.Cleanup(w.Discard)
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		if dir, isDir := strings.CutSuffix(name, "/"); isDir {
-			must(t, w.Mkdir(dir, 0o755))
+			testenv.Check(t, w.Mkdir(dir, 0o755))
 		} else {
-			must(t, w.WriteFile(name, 0o644, int64(len(files[name])), strings.NewReader(files[name])))
+			testenv.Check(t, w.WriteFile(name, 0o644, int64(len(files[name])), strings.NewReader(files[name])))
 		}
 	}
 	return w
@@ -56,17 +50,17 @@ func TestEverySizeAndDepth(t *testing.T) {
 		files[dir], files[dir+"a"], files[dir+"z"] = "", dir, dir
 	}
 	target := filepath.Join(t.TempDir(), "new", "out")
-	must(t, staged(t, target, files).Commit(proceed))
+	testenv.Check(t, staged(t, target, files).Commit(proceed))
 	archivetest.WantTree(t, target, files)
 }
 
 func TestSizeIsOnlyAGuess(t *testing.T) {
 	target, long := t.TempDir(), strings.Repeat("long", batchBytes)
 	w := staged(t, target, tree{"first": "1"})
-	must(t, w.WriteFile("under", 0o644, 1, strings.NewReader(long)))
-	must(t, w.WriteFile("over", 0o644, 1<<40, strings.NewReader("short")))
-	must(t, w.Copy("copy", "over", 0o644))
-	must(t, w.Commit(proceed))
+	testenv.Check(t, w.WriteFile("under", 0o644, 1, strings.NewReader(long)))
+	testenv.Check(t, w.WriteFile("over", 0o644, 1<<40, strings.NewReader("short")))
+	testenv.Check(t, w.Copy("copy", "over", 0o644))
+	testenv.Check(t, w.Commit(proceed))
 	archivetest.WantTree(t, target, tree{"first": "1", "under": long, "over": "short", "copy": "short"})
 }
 
@@ -94,13 +88,13 @@ func TestExistingTarget(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			parent := t.TempDir()
 			target := filepath.Join(parent, "out")
-			must(t, staged(t, target, before).Commit(proceed))
+			testenv.Check(t, staged(t, target, before).Commit(proceed))
 			w := staged(t, target, c.files)
 			archivetest.WantTree(t, target, before) // as a kill would leave it
 
 			want, err := maps.Clone(before), w.Commit(proceed)
 			if c.conflict == "" {
-				must(t, err)
+				testenv.Check(t, err)
 				maps.Copy(want, c.files)
 			} else if at, ok := errors.AsType[*fs.PathError](err); !ok || at.Path != c.conflict || !errors.Is(err, ErrOccupied) {
 				t.Errorf("got %v, want a conflict at %s", err, c.conflict)
@@ -118,8 +112,8 @@ func TestLinksInTheTargetAreNotFollowed(t *testing.T) {
 		t.Skip("making links needs a privilege")
 	}
 	target, outside := t.TempDir(), t.TempDir()
-	must(t, os.Symlink(outside, filepath.Join(target, "d")))
-	must(t, os.Symlink(filepath.Join(outside, "f"), filepath.Join(target, "f")))
+	testenv.Check(t, os.Symlink(outside, filepath.Join(target, "d")))
+	testenv.Check(t, os.Symlink(filepath.Join(outside, "f"), filepath.Join(target, "f")))
 	for _, files := range []tree{{"d/": "", "d/x": "x"}, {"f": "x"}} {
 		if err := staged(t, target, files).Commit(proceed); !errors.Is(err, ErrOccupied) {
 			t.Errorf("%v: %v", files, err)
@@ -128,7 +122,7 @@ func TestLinksInTheTargetAreNotFollowed(t *testing.T) {
 	archivetest.WantTree(t, outside, tree{})
 
 	// A link in the path that the user gave is the user's choice.
-	must(t, staged(t, filepath.Join(target, "d"), tree{"x": "x"}).Commit(proceed))
+	testenv.Check(t, staged(t, filepath.Join(target, "d"), tree{"x": "x"}).Commit(proceed))
 	archivetest.WantTree(t, outside, tree{"x": "x"})
 }
 
@@ -156,7 +150,7 @@ func TestCollision(t *testing.T) {
 	if err := w.Mkdir("d", 0o755); !errors.Is(err, ErrCollision) {
 		t.Errorf("folder: %v", err)
 	}
-	must(t, w.WriteFile("a", 0o644, 1, strings.NewReader("2")))
+	testenv.Check(t, w.WriteFile("a", 0o644, 1, strings.NewReader("2")))
 	if err := w.Commit(proceed); !errors.Is(err, ErrCollision) {
 		t.Errorf("file: %v", err)
 	}
