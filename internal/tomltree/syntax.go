@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 )
@@ -17,9 +19,10 @@ func (r *reader) skipSyntaxError(err error) {
 	text := r.Source.Text
 	start := strings.LastIndexByte(text[:at.Start], '\n') + 1
 	line, _, _ := strings.Cut(text[start:], "\n")
+	rest := line[at.Start-start:]
 
-	fault := r.At(at, "invalid TOML: %v", err)
-	fault.Hint = syntaxHint(strings.TrimSpace(line), line[at.Start-start:], err.Error())
+	fault := r.At(at, "invalid TOML: %s", nameWholeCharacter(err.Error(), rest))
+	fault.Hint = syntaxHint(strings.TrimSpace(line), rest, err.Error())
 	r.faults = append(r.faults, fault)
 	if strings.HasPrefix(strings.TrimSpace(line), "[") {
 		r.table = nil
@@ -27,11 +30,26 @@ func (r *reader) skipSyntaxError(err error) {
 	r.base = start + len(line) + 1
 }
 
+// nameWholeCharacter corrects the parser, which takes a character's first byte for the character.
+func nameWholeCharacter(message, rest string) string {
+	character, size := utf8.DecodeRuneInString(rest)
+	if size < 2 {
+		return message
+	}
+	return strings.Replace(message, fmt.Sprintf("%#U", rest[0]), fmt.Sprintf("%#U", character), 1)
+}
+
 // syntaxHint knows the usual slips. rest is the line from the fault on.
 func syntaxHint(line, rest, message string) string {
 	key, value, isPair := strings.Cut(line, "=")
 	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
-	switch {
+	switch first, size := utf8.DecodeRuneInString(rest); {
+	case size > 1 && unicode.IsSpace(first):
+		return fmt.Sprintf("%U only looks like a space; replace it with an ordinary one", first)
+	case unicode.Is(unicode.Cf, first):
+		return fmt.Sprintf("delete the invisible character %U", first)
+	case strings.HasPrefix(line, "```"):
+		return "delete this line, which is a Markdown code fence"
 	case strings.HasPrefix(line, "<<<<<<<"), strings.HasPrefix(line, "======="), strings.HasPrefix(line, ">>>>>>>"):
 		return "this is the marker of an unresolved merge conflict"
 	case strings.HasPrefix(line, "//"), strings.HasPrefix(line, ";"):
