@@ -16,13 +16,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/testenv"
-
 	"github.com/opencontainers/go-digest"
 
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/ocitest"
 	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testenv"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
