@@ -79,7 +79,7 @@ func classOf(code uint32) (kind, form, hint string) {
 	case codeUnsupportedProfile:
 		return KindUnsupportedProfile, "a valid profile for the archive's format", "leave out --profile to get the format's own"
 	case codeInternal:
-		return KindInternal, "a format plugin that keeps to the protocol", "check the plugin with `midenpkg plugin test`, or tell its author"
+		return KindInternal, "a format plugin that keeps to the protocol", "install the plugin again, or check it with `midenpkg plugin test` and tell its author"
 	case codePathTraversal:
 		return KindPathTraversal, "files and folders under plain relative names", "make the archive again from inside the model's folder, without links"
 	case codeSchemaError:

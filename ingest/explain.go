@@ -127,6 +127,8 @@ func systemIssue(err error) *Issue {
 		return issue(codeNotFound).hint("check the path")
 	case errors.Is(err, fs.ErrPermission):
 		return issue(codePermission)
+	case errors.Is(err, syscall.EFBIG):
+		return issue(codeIO).hint("the disk's format, or `ulimit -f`, allows no file so large")
 	case isDiskFull(err):
 		return issue(codeIO).hint(fullDiskHint)
 	}

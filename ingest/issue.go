@@ -1,11 +1,13 @@
 package ingest
 
 import (
+	"errors"
 	"strconv"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
 	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/plugins/host"
 )
 
 // issueSchema is the schema_version of an [Issue] in JSON.
@@ -60,7 +62,11 @@ func (i *Issue) Error() string {
 	} else if len(path) > 0 {
 		text += string(path) + ": "
 	}
-	return text + safetext.Line(i.Message) + "\n  hint: " + safetext.Line(i.RewriteHint)
+	message := safetext.Line(i.Message)
+	if _, ok := errors.AsType[*host.PluginError](i.cause); ok { // which quotes the plugin's output, line by line
+		message = safetext.Block(i.Message)
+	}
+	return text + message + "\n  hint: " + safetext.Line(i.RewriteHint)
 }
 
 // Unwrap returns the error of the system or the plugin behind the issue, if any.

@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"io/fs"
 	"math"
+	"path"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
 	"github.com/midenpkg/midenpkg/plugins"
@@ -17,6 +19,8 @@ const (
 
 	// maxModelPathBytes is PATH_MAX; longer names would only cost memory.
 	maxModelPathBytes = 4096
+	// maxModelFileNameBytes is NAME_MAX, so that a listing refuses what no disk would take.
+	maxModelFileNameBytes = 255
 )
 
 // modelRules are those of the MPK contract.
@@ -76,6 +80,9 @@ func (r *modelRules) add(entry *plugins.Entry, content io.Reader) error {
 		r.skip(entry.Name, reason)
 		return nil
 	}
+	if len(path.Base(destination)) > maxModelFileNameBytes {
+		return newIssue(codeInvalidArchive, entry.Name, "the file's name is longer than %d bytes", maxModelFileNameBytes).hint("shorten it")
+	}
 	r.origins[destination] = entry.Name
 	if entry.Size > r.room {
 		return r.overLimit(codeSizeLimitExceeded, entry.Name, model.MinOutputFreeBytes, "too little of the disk would be left").hint(fullDiskHint)
@@ -95,7 +102,7 @@ const modelFileMode = 0o644
 
 func (r *modelRules) makeFolders() error {
 	for _, folder := range model.Folders {
-		if err := r.out.mkdir(folder, folderPermissions(0)); err != nil {
+		if err := r.out.mkdir(folder, fs.ModePerm); err != nil {
 			return err
 		}
 	}
@@ -146,7 +153,8 @@ func (r *modelRules) finish() error {
 		return err
 	}
 	r.result.Warnings = append(r.result.Warnings, summary.Warnings...)
-	r.result.Model = &Model{Contract: summary.Contract}
+	r.result.Model = &Model{}
+	r.result.Model.Contract, _ = model.Destination(summary.Contract)
 	for _, stage := range summary.Stages {
 		r.result.Model.Sequence = append(r.result.Model.Sequence, Stage(stage))
 	}

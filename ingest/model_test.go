@@ -89,9 +89,9 @@ func TestModelLayoutAndOrder(t *testing.T) {
 		t.Errorf("the mode is %v", mode)
 	}
 	const step = `{"configPath":"net_mpk.json","input":[%s],"kernel":"mla","name":%q,"pluginId":"processmla","processor":"MLA","sequence_id":%d}`
-	wantText(t, result.JSON(), fmt.Sprintf(`{"contract":"net_mpk.json","entries":[{"path":"share/net.elf","size":3},`+
+	wantText(t, result.JSON(), fmt.Sprintf(`{"contract":"etc/net_mpk.json","entries":[{"path":"share/net.elf","size":3},`+
 		`{"path":"etc/pipeline_sequence.json","size":%d},{"path":"etc/net_mpk.json","size":14}],"sequence":[`+step+","+step+","+step+
-		`],"skipped":[{"path":"m/run.py","reason":"not .json, .so or .elf"}]}`,
+		`],"skipped":[{"path":"m/run.py","reason":"not .json, .so or .elf"}],"warnings":[]}`,
 		len(sequence), ``, "first", 2, `"first","decoder"`, "z", 7, `"z"`, "a", 7))
 }
 
@@ -118,7 +118,7 @@ func TestLargeModelWithRealJSON(t *testing.T) {
 	}
 	out, result := extracted(t, tool(t, folderOf(t, files), nil, "tar", "-czf", "-", "."), asModel)
 	archivetest.WantTree(t, out, want)
-	if result.Model.Contract != "efficientsam3_mpk.json" || len(result.Entries)+len(result.Skipped) != 1400 || len(result.Warnings) > 0 {
+	if result.Model.Contract != "etc/efficientsam3_mpk.json" || len(result.Entries)+len(result.Skipped) != 1400 || len(result.Warnings) > 0 {
 		t.Errorf("contract %s, %d files, %d skipped, warnings %v", result.Model.Contract, len(result.Entries), len(result.Skipped), result.Warnings)
 	}
 }

@@ -129,6 +129,16 @@ func TestLinksOfRealTools(t *testing.T) {
 	}
 }
 
+func TestZerosAreAnEmptyTarUnlessNamedOtherwise(t *testing.T) {
+	dir := t.TempDir()
+	empty := tool(t, dir, nil, "tar", "-cf", "-", "-T", os.DevNull)
+	for name, isTar := range map[string]bool{"empty.tar": true, "empty": true, "download.zip": false, "download.tgz": false} {
+		if _, err := ingest.List(t.Context(), ingest.File(writeFile(t, filepath.Join(dir, name), empty)), ingest.Options{}); (err == nil) != isTar {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 func TestGzipForms(t *testing.T) {
 	files := everyday()
 	dir := folderOf(t, files)
@@ -141,7 +151,6 @@ func TestGzipForms(t *testing.T) {
 		"several members": {slices.Concat(gzip(plain[:100]), gzip(nil), gzip(plain[100:300_000]), gzip(plain[300_000:])), files},
 		"zero padding":    {append(gzip(plain), make([]byte, 10240)...), files},
 		"empty tgz":       {tool(t, dir, nil, "tar", "-czf", "-", "-T", os.DevNull), tree{}},
-		"empty tar":       {tool(t, dir, nil, "tar", "-cf", "-", "-T", os.DevNull), tree{}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			out, _ := extracted(t, c.archive, ingest.Options{})

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"io"
+	"io/fs"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/pathpolicy"
@@ -54,15 +55,16 @@ func (r *profileRules) add(entry *plugins.Entry, content io.Reader) error {
 	if err := r.checkHeader(entry, path); err != nil {
 		return err
 	}
+	private := entry.Features&plugins.NoPermissions != 0
 	if isFolder {
-		return r.addFolder(path, entry.Mode)
+		return r.addFolder(path, folderPermissions(entry.Mode, private))
 	}
 	if r.nodes[path.Clean].kind != absent {
 		return duplicate(path.Shown)
 	}
 	switch entry.Type {
 	case plugins.File:
-		e, err := r.addFile(path, Entry{Size: entry.Size, Mode: entry.Mode})
+		e, err := r.addFile(path, Entry{Size: entry.Size, Mode: entry.Mode, private: private})
 		if err != nil {
 			return err
 		}
@@ -93,7 +95,7 @@ func duplicate(path string) *Issue {
 	return newIssue(codeDuplicateName, path, "an earlier entry has this path").inZip(zipDuplicate)
 }
 
-func (r *profileRules) addFolder(path pathpolicy.Path, mode uint32) error {
+func (r *profileRules) addFolder(path pathpolicy.Path, mode fs.FileMode) error {
 	isZip := r.result.Format == formatZip
 	if isZip {
 		if err := r.countEntry(path.Shown); err != nil {
@@ -113,12 +115,12 @@ func (r *profileRules) addFolder(path pathpolicy.Path, mode uint32) error {
 	return nil
 }
 
-func (r *profileRules) makeFolder(path string, kind nodeKind, mode uint32) error {
+func (r *profileRules) makeFolder(path string, kind nodeKind, mode fs.FileMode) error {
 	if err := r.countOther(path); err != nil {
 		return err
 	}
 	r.nodes[path] = node{kind: kind}
-	return r.out.mkdir(path, folderPermissions(mode))
+	return r.out.mkdir(path, mode)
 }
 
 func parentOf(path string) string { return path[:max(strings.LastIndexByte(path, '/'), 0)] }
@@ -138,7 +140,7 @@ func (r *profileRules) makeParents(path pathpolicy.Path) error {
 		missing = append(missing, at)
 	}
 	for i := len(missing) - 1; i >= 0; i-- {
-		if err := r.makeFolder(missing[i], impliedFolder, 0); err != nil {
+		if err := r.makeFolder(missing[i], impliedFolder, fs.ModePerm); err != nil {
 			return err
 		}
 	}

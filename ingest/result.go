@@ -24,7 +24,8 @@ type Entry struct {
 	Mode uint32 // as stored, unmasked
 	Data []byte // set only by [Tree]
 
-	offset int64 // of the content in a spool
+	private bool  // stored with no permission at all
+	offset  int64 // of the content in a spool
 }
 
 // Skipped is an entry that was left out.
@@ -35,7 +36,7 @@ type Skipped struct {
 
 // A Model is what a model archive says of itself.
 type Model struct {
-	Contract string  // the entry that serves as the contract
+	Contract string  // where the contract lands
 	Sequence []Stage // in running order; empty without a pipeline_sequence.json
 }
 

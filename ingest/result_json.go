@@ -58,6 +58,7 @@ func (r *Result) writeJSON(w io.Writer, content func(*Entry) io.Reader) error {
 	if r.Model != nil {
 		out.sequence(r.Model.Sequence)
 		out.skipped(r.Skipped)
+		out.texts(`,"warnings":`, r.Warnings)
 	}
 	out.raw("}")
 	return out.Flush()
@@ -79,6 +80,15 @@ func (p payload) text(before, value string) {
 	_, _ = p.Write(strictjson.AppendString(append(p.AvailableBuffer(), before...), value))
 }
 
+func (p payload) texts(before string, values []string) {
+	p.raw(before + "[")
+	for i, value := range values {
+		p.element(i, "")
+		p.text("", value)
+	}
+	p.raw("]")
+}
+
 func (p payload) number(before string, value int64) {
 	_, _ = p.Write(strconv.AppendInt(append(p.AvailableBuffer(), before...), value, 10))
 }
@@ -97,12 +107,8 @@ func (p payload) sequence(stages []Stage) {
 	for i, stage := range stages {
 		p.element(i, "{")
 		p.text(`"configPath":`, stage.ConfigPath)
-		p.raw(`,"input":[`)
-		for j, input := range stage.Inputs {
-			p.element(j, "")
-			p.text("", input)
-		}
-		p.text(`],"kernel":`, stage.Kernel)
+		p.texts(`,"input":`, stage.Inputs)
+		p.text(`,"kernel":`, stage.Kernel)
 		p.text(`,"name":`, stage.Name)
 		p.text(`,"pluginId":`, stage.PluginID)
 		p.text(`,"processor":`, stage.Processor)

@@ -19,26 +19,29 @@ type sink interface {
 
 // permissions keeps the nine ordinary bits, so set-uid and its kin are dropped.
 // The owner keeps the least that lets midenpkg finish and clean up.
-func permissions(mode uint32, unset, least fs.FileMode) fs.FileMode {
-	if perm := fs.FileMode(mode).Perm(); perm != 0 {
+// No bits mean the usual ones, unless the entry is private.
+func permissions(mode uint32, private bool, unset, least fs.FileMode) fs.FileMode {
+	if perm := fs.FileMode(mode).Perm(); perm != 0 || private {
 		return perm | least
 	}
 	return unset
 }
 
-func folderPermissions(mode uint32) fs.FileMode { return permissions(mode, 0o777, 0o700) }
-func filePermissions(mode uint32) fs.FileMode   { return permissions(mode, 0o666, 0o400) }
+func folderPermissions(mode uint32, private bool) fs.FileMode {
+	return permissions(mode, private, 0o777, 0o700)
+}
+func filePermissions(e *Entry) fs.FileMode { return permissions(e.Mode, e.private, 0o666, 0o400) }
 
 type diskSink struct{ *disk.Writer }
 
 func (s diskSink) mkdir(path string, perm fs.FileMode) error { return s.Mkdir(path, perm) }
 
 func (s diskSink) write(path string, e *Entry, content io.Reader) error {
-	return s.WriteFile(path, filePermissions(e.Mode), e.Size, content)
+	return s.WriteFile(path, filePermissions(e), e.Size, content)
 }
 
 func (s diskSink) repeat(path string, e *Entry, original string) error {
-	return s.Copy(path, original, filePermissions(e.Mode))
+	return s.Copy(path, original, filePermissions(e))
 }
 
 type discardSink struct{}

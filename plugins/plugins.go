@@ -52,7 +52,7 @@ type Archive struct {
 type Entry struct {
 	Name     string // the bytes as stored: not cleaned, and not always UTF-8
 	Type     Type
-	Mode     uint32 // Unix permission bits; a tar's mode field, unmasked
+	Mode     uint32 // Unix permission bits, or 0 for the usual ones; a tar's mode field, unmasked
 	Size     int64  // of the content, holes included; 0 unless Type is File
 	Link     string // the target of a Symlink, or the earlier entry of a HardLink
 	Features Features
@@ -90,4 +90,7 @@ const (
 	// LegacyName marks a name not declared to be UTF-8. In a zip it is then
 	// CP437 by the specification, and often UTF-8 all the same.
 	LegacyName
+	// NoPermissions marks an entry stored with all nine permission bits clear.
+	// Without it, such a Mode means that the format stores none.
+	NoPermissions
 )

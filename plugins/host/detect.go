@@ -38,7 +38,7 @@ func Detect(source Source) (*Plugin, error) {
 		return best, nil
 	}
 	if best == nil || best.BuiltIn {
-		if isOldTar(head) || isEmptyTar(head, archive.Size()) { // neither has a magic
+		if isOldTar(head) || best == nil && isEmptyTar(head, archive.Size()) { // neither has a magic; zeros named .zip are a failed download
 			return Find("tar")
 		}
 		if kind := foreignKind(head); kind != "" {

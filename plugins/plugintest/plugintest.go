@@ -33,7 +33,7 @@ type Options struct {
 type Result struct {
 	Check   string `json:"check"`
 	Sample  string `json:"sample,omitempty"`
-	Passed  bool   `json:"passed"`
+	Passed  bool   `json:"ok"`
 	Problem string `json:"problem,omitempty"`
 }
 

@@ -29,18 +29,21 @@ type source struct {
 	windowAt int64
 
 	inHeaders bool
+	marked    bool             // the last block read as a header was zeros
 	extended  bool             // the last header announces another
 	features  plugins.Features // met since the last entry
 }
 
 // next returns the next header, io.EOF at a clean end, or a fault.
 func (s *source) next(members *tar.Reader) (*tar.Header, error) {
-	s.inHeaders, s.extended = true, false
+	s.inHeaders, s.marked, s.extended = true, false, false
 	header, err := members.Next()
 	s.inHeaders = false
 	switch {
 	case err == nil, errors.Is(err, tar.ErrInsecurePath): // names are the host's to judge
 		return header, nil
+	case errors.Is(err, io.ErrUnexpectedEOF) && s.position < blockBytes:
+		return nil, plugins.Faultf(plugins.Truncated, "not a tar, or one cut short in its first header")
 	case errors.Is(err, io.EOF) && s.position%blockBytes == 0 && !s.extended:
 		return nil, io.EOF
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
@@ -89,6 +92,7 @@ func (s *source) readFile(p []byte) (int, error) {
 
 func (s *source) observe(block []byte) {
 	if !bytes.HasPrefix(block[magicAt:], []byte(magic)) {
+		s.marked = allZero(block)
 		return
 	}
 	switch block[typeAt] {

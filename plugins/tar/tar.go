@@ -16,8 +16,9 @@ import (
 const (
 	blockBytes = 512
 
-	typeGNUDumpDir = 'D' // a directory in an incremental archive
-	typeGNULabel   = 'V'
+	typeGNUDumpDir   = 'D' // a directory in an incremental archive
+	typeGNULabel     = 'V'
+	typeGNUContinued = 'M' // the rest of a file from the volume before
 
 	// blameBytes is how far a stream is read beyond a fault in its tar, in case
 	// the stream's own checksum shows damage to be the cause.
@@ -82,6 +83,9 @@ func read(in *source, skipContent bool, out *plugins.Writer) error {
 		if header.Typeflag == tar.TypeXGlobalHeader || header.Typeflag == typeGNULabel {
 			continue
 		}
+		if header.Typeflag == typeGNUContinued {
+			return plugins.Faultf(plugins.Unsupported, "the tar is one of several volumes")
+		}
 		entry := entryOf(header)
 		entry.Features |= in.features
 		in.features = 0
@@ -103,13 +107,16 @@ func read(in *source, skipContent bool, out *plugins.Writer) error {
 
 func entryOf(header *tar.Header) plugins.Entry {
 	entry := plugins.Entry{Name: header.Name, Mode: uint32(header.Mode)}
+	if header.Mode&0o777 == 0 {
+		entry.Features = plugins.NoPermissions
+	}
 	switch header.Typeflag {
 	case tar.TypeReg, tar.TypeCont, tar.TypeGNUSparse:
 		entry.Size = header.Size
 		if header.Size == 0 && strings.HasSuffix(header.Name, "/") {
 			entry.Type = plugins.Directory
 		} else if isSparse(header) {
-			entry.Features = plugins.Sparse
+			entry.Features |= plugins.Sparse
 		}
 	case tar.TypeDir, typeGNUDumpDir:
 		entry.Type = plugins.Directory
@@ -138,6 +145,9 @@ func isSparse(header *tar.Header) bool {
 
 // readTail reads what follows the end marker, which should be padding.
 func readTail(in *source, out *plugins.Writer) error {
+	if !in.marked {
+		out.Warnf("the tar has no end marker, so it may be cut short")
+	}
 	buffer := make([]byte, 16<<10)
 	for warned := false; !warned || in.file == nil; {
 		n, err := in.Read(buffer)

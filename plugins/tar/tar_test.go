@@ -106,7 +106,7 @@ func everyType(tb testing.TB) []byte {
 		stdtar.Header{Name: "h", Typeflag: stdtar.TypeLink, Linkname: "c"},
 		stdtar.Header{Name: "c", Typeflag: stdtar.TypeChar},
 		stdtar.Header{Name: "f", Typeflag: stdtar.TypeFifo},
-		stdtar.Header{Name: "m", Typeflag: 'M', Size: 3},
+		stdtar.Header{Name: "m", Typeflag: 'Z', Size: 3},
 	)
 }
 
@@ -115,11 +115,11 @@ func TestEntriesAreReportedAsStored(t *testing.T) {
 	want := []formattest.Item{
 		{Entry: plugins.Entry{Name: "d/", Type: plugins.Directory, Mode: 0o755, Features: plugins.PAX}},
 		{Entry: plugins.Entry{Name: "../\xff", Size: 2, Mode: 0o104755}, Content: "xx"},
-		{Entry: plugins.Entry{Name: "s", Type: plugins.Symlink, Link: longName, Features: plugins.GNULongName}},
-		{Entry: plugins.Entry{Name: "h", Type: plugins.HardLink, Link: "c"}},
-		{Entry: plugins.Entry{Name: "c", Type: plugins.Device}},
-		{Entry: plugins.Entry{Name: "f", Type: plugins.FIFO}},
-		{Entry: plugins.Entry{Name: "m", Type: plugins.Other}},
+		{Entry: plugins.Entry{Name: "s", Type: plugins.Symlink, Link: longName, Features: plugins.GNULongName | plugins.NoPermissions}},
+		{Entry: plugins.Entry{Name: "h", Type: plugins.HardLink, Link: "c", Features: plugins.NoPermissions}},
+		{Entry: plugins.Entry{Name: "c", Type: plugins.Device, Features: plugins.NoPermissions}},
+		{Entry: plugins.Entry{Name: "f", Type: plugins.FIFO, Features: plugins.NoPermissions}},
+		{Entry: plugins.Entry{Name: "m", Type: plugins.Other, Features: plugins.NoPermissions}},
 	}
 	if r := both(t, everyType(t)); r.Err != nil || !slices.Equal(r.Items, want) {
 		t.Errorf("got %v, %v", r.Items, r.Err)
@@ -147,6 +147,19 @@ func TestDamage(t *testing.T) {
 	if r := both(t, slices.Concat(archive, archive)); len(r.Files(t)) != 2 || !slices.Equal(r.Warnings, []string{"data after the tar's end marker is ignored"}) {
 		t.Errorf("two tars in a row: warnings %q", r.Warnings)
 	}
+}
+
+func TestATarCutBetweenEntriesIsNotSilent(t *testing.T) {
+	archive := written(t, stdtar.Header{Name: "a", Size: 1}, stdtar.Header{Name: "b"})
+	for length, want := range map[int][]string{1024: {"the tar has no end marker, so it may be cut short"}, 2048: nil, len(archive): nil} {
+		if r := both(t, archive[:length]); r.Err != nil || !slices.Equal(r.Warnings, want) {
+			t.Errorf("%d bytes: %v, warnings %q", length, r.Err, r.Warnings)
+		}
+	}
+}
+
+func TestALaterVolumeIsRefused(t *testing.T) {
+	both(t, written(t, stdtar.Header{Name: "a", Typeflag: 'M', Format: stdtar.FormatGNU})).WantFault(t, plugins.Unsupported, "several volumes")
 }
 
 func TestConforms(t *testing.T) {

@@ -80,7 +80,7 @@ func parseStage(object strictjson.Value) (stage Stage, err error) {
 	}
 	id, ok := object.Get("sequence_id").Int()
 	if !ok || id < 1 || id > math.MaxInt32 {
-		return stage, object.Get("sequence_id").Or(object).Errorf(`"sequence_id" must be an integer from 1 to %d`, math.MaxInt32)
+		return stage, object.Get("sequence_id").Or(object).Errorf(`a stage needs "sequence_id", an integer from 1 to %d`, math.MaxInt32)
 	}
 	stage.SequenceID = int(id)
 	for _, field := range []struct {

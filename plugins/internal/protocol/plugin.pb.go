@@ -431,7 +431,8 @@ type Entry struct {
 	// Zero unless the type is FILE.
 	Size uint64 `protobuf:"varint,4,opt,name=size,proto3" json:"size,omitempty"`
 	Link []byte `protobuf:"bytes,5,opt,name=link,proto3" json:"link,omitempty"`
-	// 1 PAX header, 2 GNU long name, 4 sparse, 8 name in an unstated encoding.
+	// 1 PAX header, 2 GNU long name, 4 sparse, 8 name in an unstated encoding,
+	// 16 stored with no permission bits, where a mode of 0 would mean the usual ones.
 	Features      uint32 `protobuf:"varint,6,opt,name=features,proto3" json:"features,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
