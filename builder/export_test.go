@@ -62,6 +62,23 @@ func TestLinkingDoesNotHideADependencysRodata(t *testing.T) {
 	wantText(t, fmt.Sprint(err), "the rodata of examples/mathlib@0.1.0 at 0x10")
 }
 
+func TestExportFollowsDependenciesOfDependencies(t *testing.T) {
+	dir := copiedExample(t, "calculator")
+	mathlib, middle := filepath.Join(dir, "..", "mathlib"), filepath.Join(dir, "..", "middle")
+	head, _, _ := strings.Cut(fileText(t, filepath.Join(dir, "manifest.toml")), "[dependencies]")
+	const noWIT = "package a:b; world w {}"
+	pkgtest.WriteFiles(t, dir, sourceTree{"manifest.toml": head + "[dependencies]\n'demo/sample' = { path = '../middle' }\n", "component.wit": noWIT})
+	pkgtest.WriteFiles(t, middle, sourceTree{"manifest.toml": plainLibrary + "[dependencies]\n'examples/mathlib' = { path = '../mathlib' }\n", "component.wit": noWIT})
+	offered := func() builder.ExportOptions {
+		return builder.ExportOptions{With: []*codec.Package{pkgtest.Parse(t, builtBytes(t, middle)), pkgtest.Parse(t, builtBytes(t, mathlib))}}
+	}
+	checkNeedsMathlib(t, dir, offered())
+
+	pkgtest.WriteFiles(t, mathlib, sourceTree{"rodata/0x10.bin": "12345678"})
+	_, _, err := tryExport(t, dir, offered())
+	wantText(t, fmt.Sprint(err), "the rodata of examples/mathlib@0.1.0 at 0x10")
+}
+
 func TestVendoredCodeIsLinkedOrRecorded(t *testing.T) {
 	dir := copiedExample(t, "calculator")
 	_, _, err := tryExport(t, dir, builder.ExportOptions{})

@@ -67,6 +67,7 @@ type exporter struct {
 
 	vendored       []*codec.Package // at any depth
 	vendoredByName map[string][]*codec.Package
+	met            []*codec.Package                     // the other packages, in the order met
 	records        map[manifest.Digest]*masp.Dependency // of each package met; nil if it has no code
 	recorded       map[string]int                       // places in Package.Dependencies, by name
 }

@@ -73,6 +73,9 @@ func (ex *exporter) dependencies() error {
 			ex.lose(LostVendored, "the code of the vendored package %s: a .masp can only name it as a dependency", pkg.Manifest().ID())
 		}
 	}
+	if err := ex.followNeeds(); err != nil {
+		return err
+	}
 	ex.Package.Dependencies = slices.DeleteFunc(ex.Package.Dependencies, func(d masp.Dependency) bool { return linked[d.Digest] })
 	return nil
 }
@@ -82,6 +85,7 @@ func (ex *exporter) meet(pkg *codec.Package) (*masp.Dependency, error) {
 	if record, met := ex.records[pkg.Digest()]; met {
 		return record, nil
 	}
+	ex.met = append(ex.met, pkg)
 	ex.loseState(pkg)
 	record, err := recordOf(pkg)
 	ex.records[pkg.Digest()] = record
@@ -124,10 +128,8 @@ func (ex *exporter) recordNeeds(pkg *codec.Package) error {
 }
 
 func (ex *exporter) find(dep manifest.Dependency) (*codec.Package, error) {
-	for _, pkg := range ex.vendoredByName[dep.Name] {
-		if Meets(pkg, dep) {
-			return pkg, nil
-		}
+	if pkg := meeting(ex.vendoredByName[dep.Name], dep); pkg != nil {
+		return pkg, nil
 	}
 	found, err := ex.opts.Find(dep)
 	if found == nil || err != nil {

@@ -103,8 +103,8 @@ func (ex *exporter) nameEveryRoot() (exports []maspmeta.Export) {
 			exports = append(exports, e)
 		}
 	}
-	ex.warnf("etc/%s names no procedure, so every root is exported under a name made from its digest, such as %s",
-		maspmeta.Path, exports[0].Path)
+	ex.warnf("no procedure has a name, so every root is exported under one made from its digest, such as %s; etc/%s can name them",
+		exports[0].Path, maspmeta.Path)
 	return exports
 }
 
