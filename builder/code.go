@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path"
 	"runtime"
 	"slices"
@@ -47,7 +48,7 @@ func (b *build) loadCode(ctx context.Context) (*mast.Forest, error) {
 	if err != nil {
 		return nil, b.folder.fault(layout.CodeFolder, err)
 	}
-	b.warnOfOldVM(forest)
+	b.warnOfOtherVM(forest)
 	return forest, nil
 }
 
@@ -114,13 +115,19 @@ func (b *build) checkOneVersion(files []string, forests []*mast.Forest) error {
 	return nil
 }
 
-func (b *build) warnOfOldVM(forest *mast.Forest) {
+func (b *build) warnOfOtherVM(forest *mast.Forest) {
 	stated, err := semreq.ParseVersion(b.manifest.MidenVersion)
 	if err != nil || forest.NumNodes() == 0 {
 		return
 	}
 	if needed, err := semreq.ParseVersion(forest.Version().MinVM()); err == nil && stated.Major() == 0 && stated.Minor() < needed.Minor() {
 		b.warnf("miden-version is %s, but the code is MAST %s, which no VM before %s reads", stated, forest.Version(), needed)
+	}
+	for later := forest.Version() + 1; later < math.MaxUint8; later++ {
+		if next, err := semreq.ParseVersion(later.MinVM()); err == nil && !stated.LessThan(next) {
+			b.warnf("miden-version is %s, but the code is MAST %s, which only VM %s reads", stated, forest.Version(), forest.Version().VMReleases())
+			return
+		}
 	}
 }
 

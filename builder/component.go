@@ -22,9 +22,9 @@ const (
 	witDepsFolder = "deps"
 )
 
-// A witSupplier returns the binary WIT package namespace:name@version from a
-// resolved dependency, or nil if none has it. The version may be "".
-type witSupplier func(namespace, name, version string) ([]byte, error)
+// A witSupplier returns the binary WIT package namespace:name from a
+// resolved dependency, and that dependency's name. The data is nil if none has it.
+type witSupplier func(namespace, name string) (data []byte, dependency string, err error)
 
 // loadComponent returns the canonical binary form of the package's WIT.
 func (b *build) loadComponent(supply witSupplier) ([]byte, error) {
@@ -134,13 +134,16 @@ type exactSupplier struct {
 	misses []witMiss
 }
 
-type witMiss struct{ wanted, held wit.PackageName }
+type witMiss struct {
+	wanted, held wit.PackageName
+	dependency   string
+}
 
 func (s *exactSupplier) find(name wit.PackageName) ([]byte, error) {
 	if s.supply == nil {
 		return nil, nil
 	}
-	data, err := s.supply(name.Namespace, name.Name, name.Version)
+	data, dependency, err := s.supply(name.Namespace, name.Name)
 	if err != nil || data == nil {
 		return nil, err
 	}
@@ -149,7 +152,7 @@ func (s *exactSupplier) find(name wit.PackageName) ([]byte, error) {
 		return nil, err
 	}
 	if pkg.Name() != name {
-		s.misses = append(s.misses, witMiss{name, pkg.Name()})
+		s.misses = append(s.misses, witMiss{name, pkg.Name(), dependency})
 		return nil, nil
 	}
 	return data, nil
@@ -161,13 +164,16 @@ func (s *exactSupplier) explain(err error) error {
 	if !ok {
 		return err
 	}
+	if s.supply != nil && strings.HasPrefix(fault.Hint, "put its WIT") {
+		fault.Hint += ", or `midenpkg add` the package that has it"
+	}
 	for _, miss := range s.misses {
 		if !strings.Contains(fault.Message, miss.wanted.String()) {
 			continue
 		}
 		fault.Hint = fmt.Sprintf("the dependency of that name holds %s; write that instead", miss.held)
 		if miss.wanted.Version != "" && miss.wanted.Version != miss.held.Version {
-			fault.Hint += fmt.Sprintf(", or choose the other release with `midenpkg update NAME@%s`", miss.wanted.Version)
+			fault.Hint += fmt.Sprintf(", or choose the other release with `midenpkg update %s@%s`", miss.dependency, miss.wanted.Version)
 		}
 		break
 	}

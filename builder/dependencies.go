@@ -61,15 +61,16 @@ func (d *dependencies) passOnWarnings() {
 }
 
 // supplyWIT is the build's witSupplier.
-func (d *dependencies) supplyWIT(namespace, name, _ string) ([]byte, error) {
+func (d *dependencies) supplyWIT(namespace, name string) (data []byte, dependency string, err error) {
 	for _, declared := range []string{namespace + "/" + name, name} {
 		for _, e := range d.graph.Root.Edges {
 			if e.Name == declared && e.To != nil {
-				return e.To.Package.Bytes(e.To.Package.Sections().Component)
+				data, err = e.To.Package.Bytes(e.To.Package.Sections().Component)
+				return data, declared, err
 			}
 		}
 	}
-	return nil, nil
+	return nil, "", nil
 }
 
 func (d *dependencies) checkLinks(ctx context.Context, forest *mast.Forest) error {

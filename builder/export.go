@@ -52,7 +52,7 @@ type ExportResult struct {
 	Kind       string      `json:"kind"`
 	MASPDigest mast.Digest `json:"masp_digest"`
 	Format     string      `json:"masp_version"` // such as "4.0.0"
-	VM         string      `json:"vm"`           // the Miden VM releases that load it, in words
+	VMReleases string      `json:"vm_releases"`  // the Miden VM releases that load it, in words
 	Size       int64       `json:"size"`
 	Dropped    []Loss      `json:"dropped"`
 }
@@ -94,7 +94,7 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 	tell(opts.Warn, append(exported.Warnings, finder.unusedWarnings()...))
 	return &ExportResult{
 		Path: target, Name: p.Name, Version: p.Version, Kind: p.Kind.String(), MASPDigest: p.Digest(),
-		Format: p.Format.String(), VM: p.VMReleases(), Size: int64(len(data)), Dropped: dropped,
+		Format: p.Format.String(), VMReleases: p.VMReleases(), Size: int64(len(data)), Dropped: dropped,
 	}, nil
 }
 

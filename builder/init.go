@@ -54,7 +54,7 @@ type InitOptions struct {
 
 // An InitResult describes a package folder that was started.
 type InitResult struct {
-	Dir     string   `json:"dir"`
+	Dir     string   `json:"path"`
 	Name    string   `json:"name"`
 	Version string   `json:"version"`
 	Files   []string `json:"files"` // those written, relative to Dir

@@ -23,6 +23,9 @@ type UnpackOptions struct {
 	// Force replaces whatever has that name already. Without it the error matches fs.ErrExist.
 	Force bool
 
+	// Source, if set, is the package's file, which Force must not delete.
+	Source string
+
 	// Progress, if set, is told how far the work is. Calls do not overlap.
 	Progress func(done, total int64)
 }
@@ -32,8 +35,8 @@ type UnpackOptions struct {
 func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string, error) {
 	target := filepath.Join(cmp.Or(opts.Dir, "."), filepath.FromSlash(pkg.Manifest().ID()))
 	atomicfs.Sweep(filepath.Dir(target))
-	if _, err := os.Lstat(target); err == nil && !opts.Force {
-		return "", existsError(target)
+	if err := checkUnpackTarget(target, opts); err != nil {
+		return "", err
 	}
 	progress := func(done int64) {
 		if opts.Progress != nil {
@@ -71,6 +74,19 @@ func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string
 		return "", err
 	}
 	return target, nil
+}
+
+func checkUnpackTarget(target string, opts UnpackOptions) error {
+	info, err := os.Lstat(target)
+	switch {
+	case err != nil:
+		return nil //nolint:nilerr // it is absent, or writing will say what is wrong
+	case opts.Source != "" && encloses(info, opts.Source):
+		return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "replacing it would delete %s, so name another folder", opts.Source)
+	case !opts.Force:
+		return existsError(target)
+	}
+	return nil
 }
 
 func existsError(target string) error {

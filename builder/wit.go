@@ -71,11 +71,11 @@ func loadFolderWIT(ctx context.Context, f *folder, forms []string, opts WITOptio
 		}
 		return b.resolveDependencies(ctx)
 	})
-	return f.loadWIT(forms, opts.Features, func(namespace, name, version string) ([]byte, error) {
+	return f.loadWIT(forms, opts.Features, func(namespace, name string) ([]byte, string, error) {
 		resolved, err := resolve()
 		if err != nil {
-			return nil, err
+			return nil, "", err
 		}
-		return resolved.supplyWIT(namespace, name, version)
+		return resolved.supplyWIT(namespace, name)
 	})
 }

@@ -172,7 +172,8 @@ func checkRequirement(text string) error {
 func (d *decoder) findExtras() {
 	d.p.sections.Extras = Span{Offset: d.offset, Size: d.size - d.offset}
 	if d.offset < d.size {
-		signature := string(d.bytes("extras", len(zipPrefix)))
-		d.require(signature == zipPrefix, "what follows the forest is not a zip archive")
+		for _, want := range []byte(zipPrefix) { // one by one, so that a stray byte is not taken for a zip cut short
+			d.require(d.bytes("extras", 1)[0] == want, "what follows the forest is not a zip archive")
+		}
 	}
 }

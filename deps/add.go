@@ -26,6 +26,7 @@ type Addition struct {
 // its text alone, and brings the lock up to date. If one is found nowhere or
 // conflicts with others, no file changes.
 func Add(ctx context.Context, dir string, additions []Addition, opts EditOptions) (*Edit, error) {
+	defer holdFolder(ctx, dir)()
 	draft, err := openDraft(dir)
 	if err != nil {
 		return nil, err
@@ -70,6 +71,9 @@ func (s *session) complete(ctx context.Context, draft *draft, a Addition) (d man
 	pin := d.Digest != nil && a.Path == ""
 	if a.Pin != nil {
 		pin = *a.Pin
+	}
+	if pin && d.Path != "" && a.Pin != nil {
+		return d, fmt.Errorf("%s is built from a path, and each build pins it anew", a.Name)
 	}
 	if !pin || a.Requirement != "" {
 		d.Digest = nil

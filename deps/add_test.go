@@ -3,8 +3,11 @@ package deps_test
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
@@ -32,6 +35,27 @@ func (w *world) wantEntries(want string) {
 	w.opts.Locked = true
 	w.build("app")
 	w.opts.Locked = false
+}
+
+func TestAddsAtOnceLoseNothing(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows cannot lock a folder")
+	}
+	w := newWorld(t)
+	w.publish("a@1.0.0; b@1.0.0; c@1.0.0; d@1.0.0")
+	w.folder("app")
+	var group errgroup.Group
+	for _, name := range []string{"a", "b", "c", "d"} {
+		options := w.editOptions()
+		group.Go(func() error {
+			_, err := deps.Add(w.Context(), w.path("app"), []deps.Addition{{Name: name}}, options)
+			return err
+		})
+	}
+	w.check(group.Wait())
+	if text := w.read("app/manifest.toml"); strings.Count(text, `"1.0.0"`)-strings.Count(text, `version = "1.0.0"`) != 4 {
+		t.Errorf("an entry is lost:\n%s", text)
+	}
 }
 
 func TestAdd(t *testing.T) {

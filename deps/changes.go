@@ -11,11 +11,11 @@ import (
 
 // A Change is a package that enters or leaves the lock, or takes another's place there.
 type Change struct {
-	Name      string          `json:"name"`
-	From      string          `json:"from,omitempty"` // the version that leaves, if any
-	To        string          `json:"to,omitempty"`   // the version that enters, if any
-	OldDigest manifest.Digest `json:"old_digest,omitzero"`
-	NewDigest manifest.Digest `json:"new_digest,omitzero"`
+	Name      string
+	From      string // the version that leaves, if any
+	To        string // the version that enters, if any
+	OldDigest manifest.Digest
+	NewDigest manifest.Digest
 }
 
 // String words the change, as in "updated foo 1.0.0 -> 1.1.0".

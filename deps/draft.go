@@ -2,8 +2,13 @@ package deps
 
 import (
 	"bytes"
+	"context"
 	"errors"
+	"os"
 	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
 
 	"github.com/midenpkg/midenpkg/internal/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/regfile"
@@ -30,6 +35,19 @@ type draft struct {
 	dir            string
 	original, text []byte
 	manifest       *manifest.Manifest
+}
+
+// lockRetry is how often a waiting edit asks for the folder again.
+const lockRetry = 20 * time.Millisecond
+
+// holdFolder makes edits of one folder take turns. It locks the folder itself, so
+// that no file is left. Where the system cannot, only the check in save remains.
+func holdFolder(ctx context.Context, dir string) (release func()) {
+	lock := flock.New(dir, flock.SetFlag(os.O_RDONLY))
+	if info, err := os.Stat(dir); err == nil && info.IsDir() {
+		_, _ = lock.TryLockContext(ctx, lockRetry)
+	}
+	return func() { _ = lock.Close() }
 }
 
 func openDraft(dir string) (*draft, error) {

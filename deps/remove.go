@@ -11,7 +11,8 @@ import (
 // Remove deletes dependencies from the manifest of the folder dir, leaving the
 // rest of its text alone, and drops from the lock what only they needed. It
 // builds nothing and asks no registry, so it works whatever state they are in.
-func Remove(_ context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
+func Remove(ctx context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
+	defer holdFolder(ctx, dir)()
 	draft, err := openDraft(dir)
 	if err != nil {
 		return nil, err

@@ -107,7 +107,7 @@ func (sh *shelf) rank(name string) int {
 
 func offlineHint(err error) error {
 	if errors.Is(err, registry.ErrOffline) {
-		return diag.WithHint(err, "run `midenpkg fetch` with the network on; after that, builds need none")
+		return diag.WithHint(err, "run `midenpkg fetch` with the network on; after that, builds need none, unless it warns of a dependency that is found nowhere")
 	}
 	return err
 }

@@ -21,6 +21,7 @@ func Update(ctx context.Context, dir string, names []string, opts EditOptions) (
 	if err != nil {
 		return nil, err
 	}
+	defer holdFolder(ctx, dir)()
 	m, _, err := readManifest(dir)
 	if err != nil {
 		return nil, err

@@ -149,6 +149,7 @@ func reportArchiveFaults(cmd *cobra.Command, result *ingest.Result, err error) e
 // printCanonical gives a pipe or file the exact canonical bytes. A terminal
 // gets the same value with its controls escaped, and a newline.
 func printCanonical(cmd *cobra.Command, write func(io.Writer) error) error {
+	markReported(cmd)
 	if !isTerminal(cmd.OutOrStdout()) {
 		return write(cmd.OutOrStdout())
 	}

@@ -63,7 +63,7 @@ func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Option
 	}
 	value := struct {
 		*builder.Result
-		Signature *signed  `json:"signature,omitempty"`
+		Signature *signed  `json:"signature"`
 		Warnings  []string `json:"warnings"`
 	}{result, signature, warnings}
 	return report(cmd, value, func(w *bytes.Buffer) {

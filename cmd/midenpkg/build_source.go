@@ -16,6 +16,11 @@ func buildSource(cmd *cobra.Command, source string, options builder.Options) (*b
 		return nil, err
 	}
 	if info, err := os.Stat(source); err != nil || info.IsDir() {
+		for _, flag := range []string{"format", "profile", "links", "limit"} {
+			if err == nil && cmd.Flags().Changed(flag) {
+				return nil, usageErrorf("--%s is for an archive, and %s is a folder", flag, source)
+			}
+		}
 		return builder.Build(cmd.Context(), source, options)
 	}
 	// Whatever the build shows first ends the extraction's line.

@@ -69,7 +69,7 @@ func newCacheCleanCommand() *cobra.Command {
 
 func reportCache(cmd *cobra.Command, verb string, cache *vendorcache.Cache, result *vendorcache.Report) error {
 	value := struct {
-		Dir string `json:"dir"`
+		Dir string `json:"path"`
 		*vendorcache.Report
 	}{cache.Dir(), result}
 	return report(cmd, value, func(w *bytes.Buffer) {

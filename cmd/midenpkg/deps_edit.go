@@ -30,11 +30,11 @@ func (f *editFlags) options(cmd *cobra.Command) deps.EditOptions {
 // A dependencyEntry is an entry of [dependencies], in JSON.
 type dependencyEntry struct {
 	Name        string           `json:"name"`
-	Requirement string           `json:"requirement,omitempty"`
-	Digest      *manifest.Digest `json:"pin,omitempty"`
+	Requirement string           `json:"requirement"`
+	Digest      *manifest.Digest `json:"digest"`
 	Vendored    bool             `json:"vendored"`
-	Path        string           `json:"path,omitempty"`
-	Key         string           `json:"key,omitempty"`
+	Path        string           `json:"path"`
+	Key         string           `json:"key"`
 }
 
 // terms words all but the name, as in `"1.2", pinned, vendored`.
@@ -79,18 +79,39 @@ func (f *editFlags) report(cmd *cobra.Command, verb string, edit *deps.Edit) err
 
 // A lockReport is the part that the reports of all dependency commands share.
 type lockReport struct {
-	Changes  []deps.Change `json:"changes"`
-	Warnings []string      `json:"warnings"`
+	Changes  []lockChange `json:"changes"`
+	Warnings []string     `json:"warnings"`
 }
 
 // newLockReport also prints the warnings.
 func newLockReport(cmd *cobra.Command, changes []deps.Change, warnings []string) lockReport {
 	warn(cmd, warnings...)
-	return lockReport{append([]deps.Change{}, changes...), append([]string{}, warnings...)}
+	r := lockReport{[]lockChange{}, append([]string{}, warnings...)}
+	for _, c := range changes {
+		r.Changes = append(r.Changes, lockChange{c.Name, c.From, c.To, digestOrNull(c.OldDigest), digestOrNull(c.NewDigest), c.String()})
+	}
+	return r
+}
+
+type lockChange struct {
+	Name       string           `json:"name"`
+	OldVersion string           `json:"old_version"`
+	NewVersion string           `json:"new_version"`
+	OldDigest  *manifest.Digest `json:"old_digest"`
+	NewDigest  *manifest.Digest `json:"new_digest"`
+
+	text string
+}
+
+func digestOrNull(digest manifest.Digest) *manifest.Digest {
+	if digest == (manifest.Digest{}) {
+		return nil
+	}
+	return &digest
 }
 
 func (r lockReport) printChanges(w *bytes.Buffer) {
 	for _, change := range r.Changes {
-		fmt.Fprintln(w, change)
+		fmt.Fprintln(w, change.text)
 	}
 }

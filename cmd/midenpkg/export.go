@@ -98,6 +98,6 @@ func runExport(cmd *cobra.Command, path string, with []string, options builder.E
 		Warnings []string `json:"warnings"`
 	}{result, warnings}
 	return report(cmd, value, func(w *bytes.Buffer) {
-		fmt.Fprintf(w, "exported %s: %s, MASP %s, for Miden VM %s\ndigest %s\n", result.Path, result.Kind, result.Format, result.VM, result.MASPDigest)
+		fmt.Fprintf(w, "exported %s: %s, MASP %s, for Miden VM %s\ndigest %s\n", result.Path, result.Kind, result.Format, result.VMReleases, result.MASPDigest)
 	})
 }

@@ -16,7 +16,8 @@ func newFetchCommand() *cobra.Command {
 		Use:   "fetch [DIR]",
 		Short: "Download the dependencies into the cache",
 		Long: `Resolve the dependencies of a package folder, download and verify those that
-the cache lacks, and write manifest.lock. After that a build makes no request.`,
+the cache lacks, and write manifest.lock. After that a build makes no request,
+except for a dependency that was found nowhere, which cannot be locked.`,
 		Example: "  midenpkg fetch --locked && midenpkg build --locked --offline",
 	}, runFetch)
 }

@@ -31,6 +31,7 @@ func report(cmd *cobra.Command, value any, describe func(w *bytes.Buffer)) error
 		_, err := io.WriteString(cmd.OutOrStdout(), safetext.Block(text.String()))
 		return err
 	}
+	markReported(cmd)
 	encoder := json.NewEncoder(&text)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
@@ -39,6 +40,22 @@ func report(cmd *cobra.Command, value any, describe func(w *bytes.Buffer)) error
 	}
 	_, err := cmd.OutOrStdout().Write(safetext.JSON(text.Bytes()))
 	return err
+}
+
+// reportedKey is the annotation of a command that has printed its JSON.
+const reportedKey = "reported"
+
+func markReported(cmd *cobra.Command) { cmd.Annotations = map[string]string{reportedKey: ""} }
+
+// reportFailure gives a script that asked for JSON one value even when the work failed.
+func reportFailure(cmd *cobra.Command, err error) {
+	if _, reported := cmd.Annotations[reportedKey]; reported || !wantsJSON(cmd) || cmd.Context().Err() != nil {
+		return
+	}
+	_ = report(cmd, struct { // the error itself follows on standard error
+		OK    bool   `json:"ok"`
+		Error string `json:"error"`
+	}{Error: err.Error()}, nil)
 }
 
 // warn prints warnings on standard error.

@@ -106,7 +106,7 @@ func reportPluginTest(cmd *cobra.Command, plugin *host.Plugin, results []plugint
 	}
 	value := struct {
 		Plugin *host.Plugin        `json:"plugin"`
-		Passed bool                `json:"passed"`
+		OK     bool                `json:"ok"`
 		Checks []plugintest.Result `json:"checks"`
 	}{plugin, failed == 0, results}
 	err := report(cmd, value, func(w *bytes.Buffer) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/describe"
 	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
@@ -31,7 +32,8 @@ type published struct {
 	Registry      string          `json:"registry"`
 	NewPackage    bool            `json:"new_package"`
 	NewSignatures int             `json:"new_signatures"`
-	ComparedWith  string          `json:"compared_with,omitempty"`
+	ComparedWith  string          `json:"compared_with"`
+	Warnings      []string        `json:"warnings"`
 }
 
 func newPublishCommand() *cobra.Command {
@@ -75,6 +77,10 @@ func runPublish(cmd *cobra.Command, path string, flags publishFlags) error {
 			return err
 		}
 	}
+	if result.Warnings, err = publishingDoubts(cmd, r, pkg.Package); err != nil {
+		return err
+	}
+	warn(cmd, result.Warnings...)
 	done, err := r.Publish(cmd.Context(), pkg.Package, registry.PublishOptions{Signatures: signatures})
 	if err != nil {
 		return err
@@ -118,4 +124,16 @@ func checkRelease(cmd *cobra.Command, r *registry.Registry, pkg *codec.Package) 
 		err = diag.WithHint(err, "raise the version, or publish it as it is with --allow-breaking")
 	}
 	return previous, err
+}
+
+// publishingDoubts lists what will trouble the package's users.
+func publishingDoubts(cmd *cobra.Command, r *registry.Registry, pkg *codec.Package) ([]string, error) {
+	doubts := append([]string{}, describe.Package{Package: pkg}.Describe().Warnings...)
+	unmet, err := r.Unmet(cmd.Context(), pkg.Manifest())
+	for _, d := range unmet {
+		if !d.Vendored { // which Publish refuses
+			doubts = append(doubts, fmt.Sprintf("registry %s has nothing that meets the dependency %s %q; publish that too, unless the VM's host provides it", r, d.Name, d.Requirement))
+		}
+	}
+	return doubts, err
 }

@@ -102,6 +102,7 @@ func classifyErrors(cmd *cobra.Command) {
 		if _, usage := errors.AsType[usageError](err); err == nil || usage {
 			return err
 		}
+		reportFailure(cmd, err)
 		return failure{err}
 	}
 }

@@ -48,13 +48,13 @@ type treeReport struct {
 }
 
 type treePackage struct {
-	Name         string          `json:"name"`
-	Version      string          `json:"version"`
-	Digest       manifest.Digest `json:"digest,omitzero"`
-	Source       deps.Source     `json:"source"`
-	Location     string          `json:"location,omitempty"`
-	Embedded     bool            `json:"embedded"`
-	Dependencies []treeEdge      `json:"dependencies"`
+	Name         string           `json:"name"`
+	Version      string           `json:"version"`
+	Digest       *manifest.Digest `json:"digest"`
+	Source       deps.Source      `json:"source"`
+	Location     string           `json:"location"`
+	Embedded     bool             `json:"embedded"`
+	Dependencies []treeEdge       `json:"dependencies"`
 }
 
 type treeEdge struct {
@@ -68,7 +68,7 @@ func newTreeReport(graph *deps.Graph) *treeReport {
 		indexes[n] = &i
 	}
 	describe := func(n *deps.Node) treePackage {
-		p := treePackage{n.Name, n.Version, n.Digest, n.Source, n.Location, n.Embedded, []treeEdge{}}
+		p := treePackage{n.Name, n.Version, digestOrNull(n.Digest), n.Source, n.Location, n.Embedded, []treeEdge{}}
 		for _, e := range n.Edges {
 			p.Dependencies = append(p.Dependencies, treeEdge{dependencyEntry(e.Dependency), indexes[e.To]})
 		}

@@ -37,7 +37,7 @@ func runUnpack(cmd *cobra.Command, path string, options builder.UnpackOptions) e
 	}
 	defer pkg.Close()
 	bar := newProgress(cmd, "unpacking")
-	options.Progress = bar.update
+	options.Source, options.Progress = path, bar.update
 	dir, err := builder.Unpack(cmd.Context(), pkg.Package, options)
 	bar.clear()
 	if _, inPackage := errors.AsType[*codec.FormatError](err); inPackage {

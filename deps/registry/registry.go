@@ -80,7 +80,7 @@ type listing struct {
 }
 
 // Open returns the registry at location: a folder, "oci://HOST[/PREFIX]", or ""
-// for the user's default folder. It reads nothing and makes no request.
+// for the user's default folder. It reads no registry and makes no request.
 func Open(location string, options Options) (*Registry, error) {
 	s, err := newStore(location, options)
 	if err != nil {

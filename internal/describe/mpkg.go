@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/diag"
 	"github.com/midenpkg/midenpkg/internal/maspmeta"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -36,20 +38,21 @@ func (p Package) Describe() *Description {
 	d.note(p.describeWIT(d))
 	d.setMASTVersion(p.MASTVersion())
 	var names map[mast.Digest][]string
+	forest, forestErr := p.Forest()
 	if d.note(p.describeExtras(d)) {
 		var err error
-		if names, err = p.describeExports(d); err != nil {
+		if names, err = p.describeExports(d, forest); err != nil {
 			d.Warnings = append(d.Warnings, "the procedures have no names: "+err.Error())
 		}
 	}
-	if forest, err := p.Forest(); d.note(err) {
+	if d.note(forestErr) {
 		d.setCode(forest, names)
 	}
 	return d
 }
 
 // describeExports lists what etc/masp.toml says, if the package has one.
-func (p Package) describeExports(d *Description) (map[mast.Digest][]string, error) {
+func (p Package) describeExports(d *Description, forest *mast.Forest) (map[mast.Digest][]string, error) {
 	meta, err := maspmeta.Read(p.Package)
 	if meta == nil {
 		return nil, err
@@ -61,8 +64,35 @@ func (p Package) describeExports(d *Description) (map[mast.Digest][]string, erro
 	if meta.Description != nil {
 		d.Summary = *meta.Description
 	}
+	if forest != nil {
+		exports = d.dropStale(exports, forest)
+	}
 	return d.setExports(exports), nil
 }
+
+// dropStale leaves out the procedures whose roots the code no longer has, so that a diff sees them go.
+func (d *Description) dropStale(exports []masp.Export, forest *mast.Forest) []masp.Export {
+	isRoot := map[mast.Digest]bool{}
+	for _, root := range forest.Roots() {
+		isRoot[root.Digest] = true
+	}
+	var stale []string
+	exports = slices.DeleteFunc(exports, func(e masp.Export) bool {
+		gone := e.Kind == masp.ProcedureExport && !isRoot[e.Digest]
+		if gone {
+			stale = append(stale, e.Path)
+		}
+		return gone
+	})
+	if len(stale) > 0 {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("etc/%s names procedures that the code does not have, so `midenpkg export` will refuse the package: %s",
+			maspmeta.Path, diag.Abridge(stale, listedStale, ", ")))
+	}
+	return exports
+}
+
+// listedStale is how many procedures that warning names.
+const listedStale = 4
 
 func (p Package) sections() []Section {
 	section := func(name string, span codec.Span) Section {

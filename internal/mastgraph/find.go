@@ -49,6 +49,7 @@ func search(d *describe.Description, forest *mast.Forest, query string) []descri
 	for _, matches := range []func(describe.Root) bool{
 		named(func(name string) bool { return plainName(name) == plain }),
 		named(func(name string) bool { return strings.HasSuffix(plainName(name), "::"+plain) }),
+		named(func(name string) bool { return strings.HasSuffix("::"+asWIT(plainName(name)), "::"+asWIT(plain)) }),
 		func(root describe.Root) bool { return begins(root.Digest) },
 	} {
 		if found := slices.DeleteFunc(slices.Clone(d.Roots), func(root describe.Root) bool { return !matches(root) }); len(found) > 0 {
@@ -70,6 +71,9 @@ func search(d *describe.Description, forest *mast.Forest, query string) []descri
 func plainName(name string) string {
 	return strings.ReplaceAll(strings.TrimPrefix(name, "::"), `"`, "")
 }
+
+// asWIT spells a name with hyphens, as the WIT of an imported package does.
+func asWIT(name string) string { return strings.ReplaceAll(name, "_", "-") }
 
 // nodeOf prefers the node that the VM would run, and code to an external node.
 func nodeOf(forest *mast.Forest, digest mast.Digest) (uint32, error) {

@@ -44,7 +44,7 @@ type Options struct {
 
 // A Result describes a new module.
 type Result struct {
-	Dir     string   `json:"dir"`
+	Dir     string   `json:"path"`
 	Program string   `json:"program"` // what to call the built program
 	Sample  string   `json:"sample"`  // an archive that it reads, from Dir
 	Files   []string `json:"files"`

@@ -167,7 +167,7 @@ func DescribeOffers(d manifest.Dependency, offers []*Package) string {
 	case d.Digest != nil && len(offers) == 1 && offers[0].Digest == *d.Digest:
 		return "that digest is " + offers[0].ID()
 	case d.Digest != nil:
-		return "no package with that digest was found"
+		return "no version that the requirement admits has that digest"
 	case len(offers) == 0:
 		return "no package of that name was found"
 	}

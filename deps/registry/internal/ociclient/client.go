@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"os/exec"
 	"path"
 	"regexp"
 	"strings"
@@ -89,14 +90,17 @@ func (c *Client) dockerCredentials() auth.CredentialFunc {
 
 // storedLogin drops the store's own errors, which can quote the password.
 func storedLogin(ctx context.Context, host string) (auth.Credential, error) {
-	login := auth.EmptyCredential
+	login, cause := auth.EmptyCredential, "its config.json is damaged, or the credential helper named there failed"
 	store, err := credentials.NewStoreFromDocker(credentials.StoreOptions{})
 	if err == nil {
 		login, err = credentials.Credential(store)(ctx, host)
 	}
+	if missing, ok := errors.AsType[*exec.Error](err); ok {
+		cause = fmt.Sprintf("its config.json names the helper %q, which is not installed", missing.Name)
+	}
 	if err != nil {
 		return login, ownError{diag.WithHint(
-			fmt.Errorf("cannot read Docker's credentials for %s: its config.json is damaged, or the credential helper named there failed", host),
+			fmt.Errorf("cannot read Docker's credentials for %s: %s", host, cause),
 			"the file is in $DOCKER_CONFIG or ~/.docker; `docker login %s` writes it anew", host)}
 	}
 	return login, nil
