@@ -296,6 +296,9 @@ func TestWorkspaceCopiesLinksThatStayInside(t *testing.T) {
 		"README": "r", "docs/": "", "docs/readme": "r", "site/": "", "site/readme": "r", "chain": "r",
 		"a/": "", "a/b/": "", "a/b/a/": "", "b/": "", "b/a/": "", "b/a/b/": "",
 	})
+	if mode := testenv.Must(os.Stat(filepath.Join(work.Dir(), "site"))).Mode(); mode&0o700 != 0o700 { // which root would not notice
+		t.Errorf("a copied folder has the mode %v", mode)
+	}
 	var skipped []string
 	for _, s := range work.Skipped {
 		skipped = append(skipped, s.Path)

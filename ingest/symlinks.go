@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"io/fs"
 	"maps"
 	"path"
 	"slices"
@@ -74,7 +75,7 @@ func (c *linkCopier) copy(destination, from string, inside []string) error {
 		c.skip(destination, "a symlink back to a folder above it")
 		return c.countOther(destination)
 	}
-	if err := c.makeFolder(destination, storedFolder, 0); err != nil {
+	if err := c.makeFolder(destination, storedFolder, fs.ModePerm); err != nil {
 		return err
 	}
 	for _, child := range c.children[original] {

@@ -23,6 +23,7 @@ func readDoc(t *testing.T, path string) string {
 // TestTheWalkthroughsRun runs each page's shell blocks in order, in a stand-in for a clone.
 func TestTheWalkthroughsRun(t *testing.T) {
 	shell := testenv.Tool(t, "sh")
+	testenv.Tool(t, "mkdir")
 	// The README's go commands need the whole clone, and one of them is this test.
 	goCommands := strings.NewReplacer("go run ./cmd/midenpkg", "midenpkg", "\ngo ", "\n: ")
 	for _, page := range []string{"README.md", "docs/guide.md"} {
