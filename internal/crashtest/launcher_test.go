@@ -42,12 +42,16 @@ func launch(text string) error {
 			return err
 		}
 	}
-	env := os.Environ()
 	const threadStack = 1 << 20 // with cgo, each thread's stack counts as data
-	if err := errors.Join(setLimit(unix.RLIMIT_STACK, threadStack), setLimit(unix.RLIMIT_CPU, r.CPUSeconds), setLimit(unix.RLIMIT_DATA, r.MemoryMiB<<20)); err != nil {
+	if err := errors.Join(setLimit(unix.RLIMIT_STACK, threadStack), setLimit(unix.RLIMIT_CPU, r.CPUSeconds)); err != nil {
 		return err
 	}
-	return syscall.Exec(os.Args[1], os.Args[1:], env)
+	args := os.Args[1:]
+	if r.MemoryMiB > 0 {
+		// A shell sets this cap: under the race detector the launcher is past it already, and could not reach exec.
+		args = append([]string{"/bin/sh", "-c", fmt.Sprintf(`ulimit -d %d && exec "$@"`, r.MemoryMiB<<10), "sh"}, args...)
+	}
+	return syscall.Exec(args[0], args, os.Environ())
 }
 
 func setLimit(resource int, value uint64) error {
