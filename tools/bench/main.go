@@ -1,5 +1,5 @@
 // Command bench measures midenpkg beside its peers, whole process, in one run,
-// and prints the Markdown tables of docs/performance.md. It needs Linux.
+// and prints the figures of docs/performance.md. It needs Linux.
 //
 //	go run ./tools/bench [-only REGEXP] [-rounds N] [FOLDER...]
 //
@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"regexp"
@@ -73,12 +74,17 @@ func run(folders []string, only string, rounds int) error {
 	}
 
 	for _, folder := range folders {
+		fileSystem, err := exec.CommandContext(ctx, "stat", "-f", "-c", "%T", folder).Output()
+		if err != nil {
+			return fmt.Errorf("stat %s: %w", folder, err)
+		}
+		inMemory := string(fileSystem) == "tmpfs\n"
 		fmt.Printf("\nIn %s:\n\n%s", folder, tableHead)
 		for _, s := range suites {
 			if !wanted.MatchString(s.name) {
 				continue
 			}
-			if err := runSuite(s, &bench{ctx: ctx, checkout: checkout, rounds: rounds}, folder); err != nil {
+			if err := runSuite(s, &bench{ctx: ctx, checkout: checkout, rounds: rounds, inMemory: inMemory}, folder); err != nil {
 				return fmt.Errorf("%s: %w", s.name, err)
 			}
 		}

@@ -26,6 +26,7 @@ type bench struct {
 	ctx           context.Context
 	checkout, dir string
 	rounds        int
+	inMemory      bool // the goals hold only there
 	err           error
 }
 
@@ -115,7 +116,7 @@ func (b *bench) compare(ours command, peers ...command) {
 			return
 		}
 		ratio, goal := float64(times[0])/float64(times[i+1]), ""
-		if peer.goal > 0 {
+		if peer.goal > 0 && b.inMemory {
 			if goal = fmt.Sprintf("%g×", peer.goal); ratio > peer.goal {
 				goal += ", missed"
 			}

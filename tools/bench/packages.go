@@ -48,7 +48,9 @@ func rodataSuite(b *bench) {
 	b.compare(command{label: "`build`, 1 GiB of rodata", line: "midenpkg build large -o out"}, twoPasses)
 	b.compare(command{label: "the same from the `bytes` encoding", line: "midenpkg build bytes -o out"}, twoPasses)
 	b.compare(command{label: "`verify`, that package", line: "midenpkg verify large.mpkg"}, command{label: "one pass", line: hash, goal: 1.25})
-	b.compare(command{label: "`unpack`", line: "midenpkg unpack large.mpkg -C out"}, command{label: "one pass", line: hash, goal: 1.8})
+	b.compare(command{label: "`unpack`", line: "midenpkg unpack large.mpkg -C out"},
+		command{label: "one pass", line: hash, goal: 1.8},
+		command{label: "`cp` of the package", line: "cp --reflink=never large.mpkg out"})
 	for label, line := range map[string]string{"`inspect`": "midenpkg inspect %s.mpkg", "`cat` of a small segment": "midenpkg cat %s.mpkg rodata/0x0.bin"} {
 		b.compare(command{label: label, line: fmt.Sprintf(line, "large")}, command{label: "the same on a tiny package", line: fmt.Sprintf(line, "tiny")})
 	}
