@@ -7,12 +7,11 @@ package midenpkg
 
 import (
 	"embed"
-
-	"github.com/midenpkg/midenpkg/internal/sdkfiles"
+	"io/fs"
 )
 
-// pluginSDK holds the files of this module that a format plugin needs to
-// compile. `midenpkg plugin new` copies them, so a plugin builds without a checkout.
+// `midenpkg plugin new` copies these, so a plugin builds without a checkout.
+// Only the module's root package can embed go.mod.
 //
 //go:embed LICENSE go.mod go.sum plugins/plugin.proto
 //go:embed plugins/fault.go plugins/plugins.go plugins/serve.go plugins/service.go plugins/writer.go
@@ -20,4 +19,5 @@ import (
 //go:embed plugins/internal/frame/encoder.go plugins/internal/frame/frame.go
 var pluginSDK embed.FS
 
-func init() { sdkfiles.FS = pluginSDK }
+// PluginSDK returns the source files of this module that a format plugin needs to compile.
+func PluginSDK() fs.FS { return pluginSDK }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/ingest"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 // archived runs a command in dir that ends in the archive's name and the files, and returns the archive's path.

@@ -10,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
@@ -39,7 +40,7 @@ func (f *packageFinder) find(dep manifest.Dependency) (*codec.Package, error) {
 			f.used = append(f.used, pkg)
 			if err := pkg.Verify(f.ctx, codec.VerifyOptions{}); err != nil {
 				// Not wrapped, or the fault would seem to lie in the package being exported.
-				return nil, fmt.Errorf("the dependency %s: %s", pkg.Manifest().ID(), err.Error())
+				return nil, fmt.Errorf("the dependency %s: %s", pkg.Manifest().ID(), diag.Text(err))
 			}
 			return pkg, nil
 		}

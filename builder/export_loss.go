@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // A LossKind is a kind of thing that a .masp cannot hold.

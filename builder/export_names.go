@@ -7,8 +7,9 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/maspmeta"
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -24,7 +25,7 @@ func (b *build) prepareNames(found *extras, forest *mast.Forest) {
 		err = maspconv.CheckNames(b.folder.name(path), data, b.manifest, forest)
 	}
 	if err != nil {
-		b.warnf("`midenpkg export` will refuse this package:\n%v", err)
+		b.warnf("`midenpkg export` will refuse this package:\n%s", diag.Text(err))
 		return
 	}
 	// Text with a carriage return left in it could change again in the build of the unpacked folder.

@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/pathrule"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

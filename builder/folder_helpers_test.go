@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 )
 
 // A sourceTree maps the paths of a package folder to their content.

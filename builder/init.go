@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/wit"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 )
 
 func TestInitWritesAFolderThatBuilds(t *testing.T) {

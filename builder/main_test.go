@@ -5,7 +5,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/home"
+	"github.com/midenpkg/midenpkg/internal/base/home"
 )
 
 // TestMain keeps the tests away from the user's own cache and registry.

@@ -13,8 +13,8 @@ import (
 	"time"
 	"unicode/utf16"
 
-	"github.com/midenpkg/midenpkg/internal/masttest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func TestHelloBuildsToTheReferenceBytes(t *testing.T) {

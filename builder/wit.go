@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/midenpkg/midenpkg/deps"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/wit"
 )

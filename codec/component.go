@@ -3,7 +3,7 @@ package codec
 import (
 	"errors"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit"
 )
 

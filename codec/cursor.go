@@ -80,7 +80,8 @@ func (c *cursor) peek(field string) byte {
 		return 0
 	}
 	next, err := c.in.Peek(1)
-	if c.check(truncatedIfEOF(err)); err != nil {
+	c.check(truncatedIfEOF(err))
+	if err != nil {
 		return 0
 	}
 	return next[0]
@@ -97,7 +98,8 @@ func (c *cursor) leb128(field string, limit int64, unit string) (value int, mini
 	}
 	c.fieldOffset = start
 	c.require(last&0x80 == 0, "the LEB128 number does not end within %d bytes", binary.MaxVarintLen32)
-	if c.check(checkLimit(n, limit, unit)); c.err != nil {
+	c.check(checkLimit(n, limit, unit))
+	if c.err != nil {
 		return 0, true
 	}
 	return int(n), last != 0 || c.offset == start+1

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/pathrule"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

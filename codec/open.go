@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/rodata"
 )
@@ -18,7 +18,8 @@ func Open(source io.ReaderAt, size int64) (*Package, error) {
 		d.readPreamble, d.readSegmentRecords, d.readDependencyRecords,
 		d.readMetadata, d.findSegments, d.readDependencies, d.findComponent, d.findForest, d.findExtras,
 	} {
-		if step(); d.err != nil {
+		step()
+		if d.err != nil {
 			return nil, d.err
 		}
 	}

@@ -67,7 +67,8 @@ func (s *stream) flush() {
 		return
 	}
 	s.full <- s.chunk
-	if s.fail(s.ctx.Err()); s.err == nil {
+	s.fail(s.ctx.Err())
+	if s.err == nil {
 		s.err = s.emit(s.chunk)
 	}
 	s.chunk = nil

@@ -8,8 +8,8 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 // BenchmarkResolve resolves 1,000 packages of 20 versions each from a folder

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 // buildCalculator builds a copy of the example, held to its committed lock.

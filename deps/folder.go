@@ -8,9 +8,9 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/pathrule"
-	"github.com/midenpkg/midenpkg/internal/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

@@ -10,9 +10,9 @@ import (
 	"syscall"
 
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 )
 
 func (s *session) readLock(f *folder) error {

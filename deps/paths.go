@@ -134,7 +134,8 @@ func (f *folder) checkChain() (err error) {
 				return err
 			}
 		}
-		if chain = append(chain, outer.manifest.Name); outer.real == f.real {
+		chain = append(chain, outer.manifest.Name)
+		if outer.real == f.real {
 			slices.Reverse(chain)
 			return fmt.Errorf("the path dependencies form a cycle: %s", strings.Join(chain, " -> "))
 		}

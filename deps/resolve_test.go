@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/deps"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func TestChoices(t *testing.T) {

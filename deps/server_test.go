@@ -9,9 +9,9 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
-	"github.com/midenpkg/midenpkg/internal/ocitest"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/ocitest"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -21,7 +21,8 @@ func TestAgainstARegistryServer(t *testing.T) {
 	var refusing atomic.Bool
 	upstream := ocitest.Start(t).Handler()
 	server := httptest.NewServer(http.HandlerFunc(func(rw http.ResponseWriter, r *http.Request) {
-		if requests.Add(1); refusing.Load() {
+		requests.Add(1)
+		if refusing.Load() {
 			rw.WriteHeader(http.StatusForbidden)
 			return
 		}

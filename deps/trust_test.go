@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/signing"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
 // VendorOptions adjust [Graph.Vendor].

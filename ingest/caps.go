@@ -95,14 +95,16 @@ func (c *caps) tooMany(path, what string) *Issue {
 }
 
 func (c *caps) countEntry(path string) error {
-	if c.entries++; c.entries > c.maxEntries {
+	c.entries++
+	if c.entries > c.maxEntries {
 		return c.tooMany(path, "entries")
 	}
 	return nil
 }
 
 func (c *caps) countOther(path string) error {
-	if c.others++; c.others > c.maxOthers {
+	c.others++
+	if c.others > c.maxOthers {
 		return c.tooMany(path, "folders and links")
 	}
 	return nil

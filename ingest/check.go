@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/profile"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // FindProject returns the folder whose arch/archive/ serves dir: dir itself if

@@ -5,11 +5,12 @@ import (
 	"errors"
 	"io/fs"
 	"runtime"
+	"strings"
 	"syscall"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/disk"
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
@@ -67,9 +68,8 @@ func issueOf(err error) *Issue {
 
 // proseIssue takes over the text of an error, and its hint if it has one.
 func proseIssue(code uint32, err error) *Issue {
-	message, hint := diag.SplitHint(err)
-	issue := newIssue(code, "", "%s", message).causedBy(err)
-	return issue.hint("%s", cmp.Or(hint, issue.RewriteHint))
+	issue := newIssue(code, "", "%v", err).causedBy(diag.WithoutHints(err))
+	return issue.hint("%s", cmp.Or(strings.Join(diag.Hints(err), "; "), issue.RewriteHint))
 }
 
 func faultIssue(fault *plugins.Fault) *Issue {

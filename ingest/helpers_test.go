@@ -11,7 +11,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 type (

@@ -14,7 +14,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func hardLink(name, target string) entry { return entry{Name: name, Data: target, Type: tar.TypeLink} }
@@ -271,7 +271,7 @@ func TestProjectProfilesAreInForce(t *testing.T) {
 		{"max_entries", "max_entires", archivetest.Tar(file("a", "")), 9001},
 	} {
 		project := t.TempDir()
-		testenv.Check(t, os.CopyFS(filepath.Join(project, "arch"), os.DirFS(testenv.Root(t, "arch"))))
+		testenv.Check(t, os.CopyFS(filepath.Join(project, "arch"), os.DirFS(testenv.Root(t, "examples", "archive-profiles", "arch"))))
 		extracted(t, c.archive, ingest.Options{Project: project})
 		path := filepath.Join(project, "arch", "archive", "profiles", "tar_extract_safe_v1.archive.json")
 		text, err := os.ReadFile(path)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
 

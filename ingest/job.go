@@ -12,7 +12,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
 	"github.com/midenpkg/midenpkg/ingest/internal/profile"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
@@ -75,7 +75,8 @@ func (j *job) open() (err error) {
 	if j.plugin, err = j.findPlugin(); err != nil {
 		return err
 	}
-	if j.result.Format = j.plugin.Name; !j.isModel() {
+	j.result.Format = j.plugin.Name
+	if !j.isModel() {
 		if err := j.chooseProfile(profiles); err != nil {
 			return err
 		}
@@ -104,7 +105,8 @@ func (j *job) findPlugin() (*host.Plugin, error) {
 }
 
 func (j *job) chooseModelRules() error {
-	if j.result.ProfileID = modelProfileID; j.options.Profile != "" {
+	j.result.ProfileID = modelProfileID
+	if j.options.Profile != "" {
 		return fmt.Errorf("%w: a model archive has fixed rules, and takes no profile", ErrOptions)
 	}
 	if err := j.setLimits(model.Limits()); err != nil {

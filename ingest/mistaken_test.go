@@ -8,7 +8,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func TestHintNamesWhatWasGivenForAnArchive(t *testing.T) {

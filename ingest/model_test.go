@@ -12,7 +12,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 var asModel = ingest.Options{Format: ingest.FormatMPK}
@@ -47,7 +47,8 @@ func TestModelExtensionAndFile(t *testing.T) {
 	}
 	path := filepath.Join(dir, "m.tar.gz")
 	_, err := ingest.List(t.Context(), ingest.File(path), asModel)
-	if wantKey(t, err, ingest.KindInvalidArchive, ""); !errors.Is(err, fs.ErrNotExist) {
+	wantKey(t, err, ingest.KindInvalidArchive, "")
+	if !errors.Is(err, fs.ErrNotExist) {
 		t.Error(err)
 	}
 	testenv.Check(t, os.Mkdir(path, 0o755))
@@ -103,7 +104,8 @@ func TestFaultyStageConfigIsAWarning(t *testing.T) {
 func TestLargeModelWithRealJSON(t *testing.T) {
 	files, want := tree{"compile.py": "py"}, tree{"etc/": "", "lib/": "", "share/": ""}
 	add := func(folder, name, content string) {
-		if files[name] = content; folder != "" {
+		files[name] = content
+		if folder != "" {
 			want[folder+name] = content
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/ingest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func TestAFileWithNoPermissionsIsNotOpenedToAll(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 var wholeTree = flag.Bool("whole-tree", false, "compare with tar and unzip on all of the Go toolchain's src, not on a part")

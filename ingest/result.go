@@ -1,7 +1,7 @@
 package ingest
 
 import (
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 // A Result describes an accepted archive.

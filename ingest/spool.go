@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
 // spoolMemoryBytes is how much content a spool holds before it takes to a temporary file.

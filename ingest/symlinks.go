@@ -107,7 +107,8 @@ func (c *linkCopier) resolve(at, relative string, hops *int) (string, bool) {
 		}
 		c.names += int64(len(at)) // so that the cap on names bounds this work too
 		if next := c.stored[at]; next.kind == keptLink {
-			if *hops--; *hops < 0 {
+			*hops--
+			if *hops < 0 {
 				return "", false
 			}
 			var found bool

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
 // A Workspace is an archive's content in a temporary folder that only this user

@@ -3,7 +3,7 @@ package manifest
 import (
 	"fmt"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // A Diagnostic is one fault in a manifest, with its position, source line and hint.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 )
 
 func faultsOf(t *testing.T, text string) Diagnostics {

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 )
 
 var sectionNames = []string{"package", "lib", "bin", "rodata", "extras", "dependencies"}

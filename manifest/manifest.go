@@ -4,7 +4,7 @@
 package manifest
 
 import (
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/rodata"
 )

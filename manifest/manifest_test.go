@@ -10,7 +10,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/rodata"
 )
@@ -122,7 +122,8 @@ func TestEverySpellingGivesTheSameManifest(t *testing.T) {
 			local.version = "1"`,
 	} {
 		got := mustParse(t, text)
-		if got.document = nil; !reflect.DeepEqual(got, everythingValue()) {
+		got.document = nil
+		if !reflect.DeepEqual(got, everythingValue()) {
 			t.Errorf("%s: got %+v", name, got)
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/textfile"
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

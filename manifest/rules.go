@@ -7,8 +7,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/pathrule"
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/rodata"
 )
 

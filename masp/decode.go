@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/midenpkg/midenpkg/internal/masmpath"
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

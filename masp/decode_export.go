@@ -106,7 +106,8 @@ func (d *decoder) readType(depth int) Type {
 	if t.Kind <= Felt {
 		return t
 	}
-	if depth++; depth > MaxTypeDepth {
+	depth++
+	if depth > MaxTypeDepth {
 		d.Failf(d.Offset()-1, "type", "types nest deeper than the limit of %d", MaxTypeDepth)
 		return Type{}
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/midenpkg/midenpkg/internal/masmpath"
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

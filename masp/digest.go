@@ -1,7 +1,7 @@
 package masp
 
 import (
-	"github.com/midenpkg/midenpkg/internal/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 func (e *encoder) exports(exports []Export, t table) {
@@ -116,7 +116,8 @@ func (e *encoder) structure(t *Type, depth int) {
 
 func (e *encoder) enum(t *Type, depth int) {
 	e.str(t.Name)
-	if e.typ(t.Elem, depth); e.err != nil {
+	e.typ(t.Elem, depth)
+	if e.err != nil {
 		return
 	}
 	size := t.Elem.Kind.discriminantSize()

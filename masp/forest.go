@@ -43,7 +43,8 @@ func DecodeBare(data []byte) (*Bare, error) {
 		return bare, nil
 	}
 	d := newDecoder(data)
-	if d.Format = FormatFor(forest.Version()); forest.Version() == mast.Version2 {
+	d.Format = FormatFor(forest.Version())
+	if forest.Version() == mast.Version2 {
 		d.Format = Format3 // so that both forms of types are tried
 	}
 	d.takeForest(forest, size)

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/oracletest"
+	"github.com/midenpkg/midenpkg/internal/testkit/oracletest"
 	"github.com/midenpkg/midenpkg/masp"
 )
 

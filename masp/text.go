@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 )
 
 // The text forms lose nothing, and packages store them, so they never change. A
@@ -42,7 +42,8 @@ func (t *Type) appendText(b []byte) []byte {
 	}
 	switch t.Kind {
 	case Pointer:
-		if b = t.Elem.appendText(append(b, "ptr<"...)); t.ElementAddressed {
+		b = t.Elem.appendText(append(b, "ptr<"...))
+		if t.ElementAddressed {
 			b = append(b, ", element"...)
 		}
 		return append(b, '>')

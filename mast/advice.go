@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/midenhash"
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenhash"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 const minAdviceSize = wordSize + 1 // a key and an empty list

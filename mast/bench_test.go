@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

@@ -7,8 +7,8 @@ import (
 	"io"
 	"math/bits"
 
-	"github.com/midenpkg/midenpkg/internal/midenhash"
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenhash"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 // A block is hashed in batches of batchSlots elements. A slot holds a group of up

@@ -1,6 +1,6 @@
 package mast
 
-import "github.com/midenpkg/midenpkg/internal/midenwire"
+import "github.com/midenpkg/midenpkg/internal/miden/midenwire"
 
 // Debug data is dropped, but it has no length prefix: the only way to the end of
 // a forest is through every table.

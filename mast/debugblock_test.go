@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 // A node entry is a tag in the top four bits and a payload, which holds two
@@ -152,7 +152,8 @@ func (d *decoder) readDigests() error {
 		case n.kind == External:
 			externals++
 			r := readerFrom(d.data, at)
-			if f.digests[i] = r.Word("external digest"); r.Err() != nil {
+			f.digests[i] = r.Word("external digest")
+			if r.Err() != nil {
 				return r.Err()
 			}
 		case !d.hashless():

@@ -3,7 +3,7 @@ package mast
 import (
 	"encoding/binary"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 // Encode returns the forest in the wire format of its version, with its digests

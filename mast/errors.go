@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 // Causes that callers can test for with [errors.Is].

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/midenpkg/midenpkg/internal/midenhash"
+	"github.com/midenpkg/midenpkg/internal/miden/midenhash"
 )
 
 // hashJob presents some nodes of a forest as inputs to hash. The digests of their

@@ -7,7 +7,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

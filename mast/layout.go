@@ -3,7 +3,7 @@ package mast
 import (
 	"io"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 // Magic begins every encoded forest.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
 // A Kind says what a node does. The values are the tags of the wire format.

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/masttest"
-	"github.com/midenpkg/midenpkg/internal/oracletest"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/oracletest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

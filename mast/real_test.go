@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/oracletest"
+	"github.com/midenpkg/midenpkg/internal/testkit/oracletest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 

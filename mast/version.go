@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/midenhash"
+	"github.com/midenpkg/midenpkg/internal/miden/midenhash"
 )
 
 // A Version is the last number of a MAST format version: 4 stands for 0.0.4.

@@ -17,7 +17,7 @@ import (
 
 	"aead.dev/minisign"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // The ways in which [PublicKey.Verify] finds no good signature.

@@ -8,8 +8,8 @@ import (
 
 	"aead.dev/minisign"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // Suffix is added to a package's path to name its signature file.

@@ -6,7 +6,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 )
 
 // MaxFileBytes caps a key or signature file. minisign's longest, with both

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
@@ -65,7 +65,8 @@ func TestOneOfManyFetches(t *testing.T) {
 			}
 		})
 	}
-	if group.Wait(); fetches.Load() != 1 {
+	group.Wait()
+	if fetches.Load() != 1 {
 		t.Errorf("%d fetches", fetches.Load())
 	}
 }

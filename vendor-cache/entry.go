@@ -5,7 +5,7 @@ import (
 	"os"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/sigdir"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sigdir"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 )

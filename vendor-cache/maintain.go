@@ -10,8 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/sigdir"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sigdir"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -83,7 +84,7 @@ func (c *Cache) faults(ctx context.Context, d manifest.Digest) ([]Fault, error) 
 	var faults []Fault
 	entry, err := c.Open(ctx, d)
 	if fault, ok := errors.AsType[*damage](err); ok {
-		faults = append(faults, Fault{c.path(d, packageSuffix), fault.Error()})
+		faults = append(faults, Fault{c.path(d, packageSuffix), diag.Text(fault)})
 	} else if err == nil {
 		_ = entry.Close()
 	} else if !errors.Is(err, ErrNotCached) {

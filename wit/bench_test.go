@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 )
 

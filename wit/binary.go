@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/decode"
 	"github.com/midenpkg/midenpkg/wit/internal/encode"
 	"github.com/midenpkg/midenpkg/wit/internal/model"

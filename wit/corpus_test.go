@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 )
 

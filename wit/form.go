@@ -6,7 +6,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"
 	"github.com/midenpkg/midenpkg/wit/internal/wat"

@@ -118,7 +118,8 @@ func TestGeneratedWithSuppliedDependencies(t *testing.T) {
 			continue
 		}
 		got := must(wit.Load(memoryFS(c.Files), ".", opts))(t)
-		if compared++; !slices.Equal(got.Items(), want.Items()) {
+		compared++
+		if !slices.Equal(got.Items(), want.Items()) {
 			t.Fatalf("seed %d: the items differ", seed)
 		}
 		// A binary does not keep the order of docs or the sharing of types that an include copies.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/resolve"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"

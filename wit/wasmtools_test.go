@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 	"github.com/midenpkg/midenpkg/wit/internal/randwit"
 )

@@ -10,10 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/ingest"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
-
-func init() { register(newArchiveCommand) }
 
 func newArchiveCommand() *cobra.Command {
 	cmd := &cobra.Command{

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/ingest"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 // drawTree prints the files by name, indented under their folders.

@@ -10,8 +10,6 @@ import (
 	"github.com/midenpkg/midenpkg/signing"
 )
 
-func init() { register(newBuildCommand) }
-
 func newBuildCommand() *cobra.Command {
 	var options builder.Options
 	var keyPath string
@@ -54,7 +52,8 @@ func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Option
 	}
 
 	result, err := buildSource(cmd, source, options)
-	if bar.clear(); err != nil {
+	bar.clear()
+	if err != nil {
 		return err
 	}
 	signature, err := signBuilt(key, result, options.Warn)

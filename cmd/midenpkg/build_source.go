@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/filekind"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 )
 
 // buildSource builds a folder, or an archive of one under the flags of addArchiveFlags.

@@ -6,12 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
-
-func init() { register(newCacheCommand) }
 
 func newCacheCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "cache", Short: "Check or empty the cache of fetched packages"}

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/layout"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 )
 
 // listedFiles keeps the hint for a missing file short.
@@ -21,8 +21,6 @@ const listedFiles = 10
 
 // copyStep is how much is printed between looks for an interrupt.
 const copyStep = 4 << 20
-
-func init() { register(newCatCommand) }
 
 func newCatCommand() *cobra.Command {
 	return &cobra.Command{

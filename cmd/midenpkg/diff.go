@@ -10,13 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/compare"
-	"github.com/midenpkg/midenpkg/internal/describe"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/compare"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/mast"
 )
-
-func init() { register(newDiffCommand) }
 
 type diffResult struct {
 	Old     diffSide         `json:"old"`
@@ -110,7 +109,7 @@ func newSemverVerdict(fault error) *semverVerdict {
 	if fault == nil {
 		return &semverVerdict{OK: true}
 	}
-	v := &semverVerdict{Error: fault.Error()}
+	v := &semverVerdict{Error: diag.Text(fault)}
 	if step, ok := errors.AsType[*compare.StepError](fault); ok {
 		v.Needed = step.Needed
 	}

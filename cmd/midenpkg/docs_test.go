@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/home"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/base/home"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func readDoc(t *testing.T, path string) string {

@@ -12,8 +12,6 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 )
 
-func init() { register(newExportCommand) }
-
 func newExportCommand() *cobra.Command {
 	var options builder.ExportOptions
 	var drop, with []string

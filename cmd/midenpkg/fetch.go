@@ -9,8 +9,6 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 )
 
-func init() { register(newFetchCommand) }
-
 func newFetchCommand() *cobra.Command {
 	return onGraph(&cobra.Command{
 		Use:   "fetch [DIR]",

@@ -8,10 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
-
-func init() { register(newInitCommand) }
 
 func newInitCommand() *cobra.Command {
 	var options builder.InitOptions

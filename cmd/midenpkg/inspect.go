@@ -7,10 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 )
-
-func init() { register(newInspectCommand) }
 
 func newInspectCommand() *cobra.Command {
 	var graph graphFlags

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/mastgraph"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/mastgraph"
 )
 
 type graphFlags struct {

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/compare"
-	"github.com/midenpkg/midenpkg/internal/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/compare"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 )
 
 func TestTextFromAPackageCannotForgeALine(t *testing.T) {

@@ -10,8 +10,9 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 const (
@@ -43,7 +44,7 @@ func run() int {
 	case errors.Is(err, errReported):
 		return exitFailed
 	}
-	fmt.Fprintln(os.Stderr, "error:", safetext.Block(err.Error()))
+	fmt.Fprintln(os.Stderr, "error:", safetext.Block(diag.Text(err)))
 	if _, failed := errors.AsType[failure](err); failed {
 		return exitFailed
 	}

@@ -10,7 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 // addJSONFlag gives a reporting command its --json flag, which report obeys.
@@ -55,7 +56,7 @@ func reportFailure(cmd *cobra.Command, err error) {
 	_ = report(cmd, struct { // the error itself follows on standard error
 		OK    bool   `json:"ok"`
 		Error string `json:"error"`
-	}{Error: err.Error()}, nil)
+	}{Error: diag.Text(err)}, nil)
 }
 
 // warn prints warnings on standard error.

@@ -7,9 +7,9 @@ import (
 	"os"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/describe"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/filekind"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 )
 
 // A packageFile is an open .mpkg file that has not been verified. Close it when done.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/safetext"
-	"github.com/midenpkg/midenpkg/internal/scaffold"
+	"github.com/midenpkg/midenpkg/cmd/midenpkg/internal/scaffold"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins/host"
 	"github.com/midenpkg/midenpkg/plugins/plugintest"
 )

@@ -6,8 +6,6 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 )
 
-func init() { register(newRemoveCommand) }
-
 func newRemoveCommand() *cobra.Command {
 	var flags editFlags
 	cmd := &cobra.Command{

@@ -16,11 +16,6 @@ import (
 // version is set by the release build.
 var version string
 
-var commands []func() *cobra.Command
-
-// register adds a top-level command. Each command's file calls it from init.
-func register(constructors ...func() *cobra.Command) { commands = append(commands, constructors...) }
-
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "midenpkg",
@@ -30,9 +25,7 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("midenpkg {{.Version}}\n")
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
-	}
+	root.AddCommand(commands()...)
 	root.InitDefaultCompletionCmd()
 	root.SetFlagErrorFunc(suggestFlag)
 	classifyErrors(root)

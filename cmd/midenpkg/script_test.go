@@ -11,9 +11,9 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/midenpkg/midenpkg/internal/home"
-	"github.com/midenpkg/midenpkg/internal/ocitest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/base/home"
+	"github.com/midenpkg/midenpkg/internal/testkit/ocitest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func TestMain(m *testing.M) {

@@ -11,8 +11,6 @@ import (
 	"github.com/midenpkg/midenpkg/signing"
 )
 
-func init() { register(newSignCommand) }
-
 // A signed describes a signature that was written.
 type signed struct {
 	Path  string `json:"path"`
@@ -41,7 +39,8 @@ An encrypted key's password comes from the terminal, or from $` + passwordVariab
 			defer pkg.Close()
 			bar := newProgress(cmd, "verifying")
 			err = pkg.Verify(cmd.Context(), codec.VerifyOptions{Progress: bar.update})
-			if bar.clear(); err != nil {
+			bar.clear()
+			if err != nil {
 				return fmt.Errorf("%s: %w", args[0], err)
 			}
 			key, err := loadSecretKey(cmd, keyPath)

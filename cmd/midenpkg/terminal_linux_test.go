@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/home"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/base/home"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 )
 
 // onTerminal runs a command with a pseudo-terminal as its standard output, and returns what that shows.

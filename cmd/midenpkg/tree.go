@@ -9,14 +9,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
-	"github.com/midenpkg/midenpkg/internal/dot"
+	"github.com/midenpkg/midenpkg/internal/base/dot"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
 // deepestIndent keeps the output of a long chain from growing with the square of its length.
 const deepestIndent = 40
-
-func init() { register(newTreeCommand) }
 
 func newTreeCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -112,7 +110,8 @@ func (r *treeReport) printTree(w *bytes.Buffer) {
 			}
 			to, repeated := &r.Packages[*e.Package], shown[*e.Package]
 			fmt.Fprintln(w, joinWords(to.id(), "("+e.terms()+")", to.origin(e), onlyIf(repeated && len(to.Dependencies) > 0, "(*)")))
-			if shown[*e.Package] = true; !repeated {
+			shown[*e.Package] = true
+			if !repeated {
 				branch(to, append(indent, below))
 			}
 		}

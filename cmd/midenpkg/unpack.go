@@ -11,8 +11,6 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 )
 
-func init() { register(newUnpackCommand) }
-
 func newUnpackCommand() *cobra.Command {
 	var options builder.UnpackOptions
 	cmd := &cobra.Command{

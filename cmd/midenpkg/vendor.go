@@ -7,10 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
-
-func init() { register(newVendorCommand) }
 
 func newVendorCommand() *cobra.Command {
 	var options deps.VendorOptions

@@ -6,12 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/describe"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/mast"
 )
-
-func init() { register(newVerifyCommand) }
 
 type verifyFlags struct{ vmVersion, key, signature string }
 
@@ -69,7 +68,7 @@ func runVerify(cmd *cobra.Command, path string, flags verifyFlags) error {
 	}
 	v, fault := verifyFile(cmd, path, flags, vm)
 	if fault != nil {
-		v = &verdict{Error: fault.Error()}
+		v = &verdict{Error: diag.Text(fault)}
 		if !wantsJSON(cmd) || cmd.Context().Err() != nil {
 			return fault
 		}

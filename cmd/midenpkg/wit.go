@@ -11,17 +11,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/filekind"
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
 const witPathHelp = `PATH is a package folder, a folder of .wit files with its deps/, a .wit, .wat or .wasm file, or a .mpkg.
 The default is the current folder. A component.wit finds the packages it uses as in a build.`
-
-func init() { register(newWITCommand) }
 
 func newWITCommand() *cobra.Command {
 	cmd := &cobra.Command{

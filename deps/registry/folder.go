@@ -14,11 +14,11 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/regfile"
-	"github.com/midenpkg/midenpkg/internal/sigdir"
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sigdir"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 )

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/home"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/home"
 )
 
 const ociScheme = "oci://"

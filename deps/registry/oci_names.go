@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/midenpkg/midenpkg/internal/sigdir"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sigdir"
 	"github.com/midenpkg/midenpkg/signing"
 )
 

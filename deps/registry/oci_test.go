@@ -19,9 +19,9 @@ import (
 	"github.com/opencontainers/go-digest"
 
 	"github.com/midenpkg/midenpkg/deps/registry"
-	"github.com/midenpkg/midenpkg/internal/ocitest"
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/ocitest"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 

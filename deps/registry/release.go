@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/compare"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/compare"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 

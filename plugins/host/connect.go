@@ -20,7 +20,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"
 )
 
@@ -42,7 +42,8 @@ func (s *process) connect() (err error) {
 		}
 		s.client = plugin.NewClient(config)
 		_, err = s.client.Start()
-		if scratch.Discard(); madeFolder {
+		scratch.Discard()
+		if madeFolder {
 			break
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // sniffBytes is how much of an archive's start a format's magic may lie in.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins"
 )
 

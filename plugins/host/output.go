@@ -11,7 +11,7 @@ import (
 
 	"github.com/hashicorp/go-plugin"
 
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins/internal/confine"
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"
 )
@@ -188,7 +188,8 @@ func (s *process) advance(progress int64) { s.work.Store(progress) }
 
 func (s *process) verdict() (*protocol.ReadResponse, error) {
 	s.waiting.Store(true)
-	if <-s.answered; s.err != nil {
+	<-s.answered
+	if s.err != nil {
 		return nil, s.fail("hung up without an answer")
 	}
 	return s.response, nil

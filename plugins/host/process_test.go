@@ -164,7 +164,8 @@ func TestCancellingEndsAWait(t *testing.T) {
 			_, err = reader.Next()
 			reader.Close()
 		}
-		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/midenpkg/midenpkg/internal/safetext"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/internal/frame"
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"

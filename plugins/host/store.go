@@ -10,11 +10,11 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/home"
-	"github.com/midenpkg/midenpkg/internal/regfile"
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/home"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 	"github.com/midenpkg/midenpkg/plugins"
 )
 
@@ -52,7 +52,7 @@ func List() (all []*Plugin, warnings []string, err error) {
 	}
 	store, err := storeDir()
 	if err != nil {
-		return all, []string{err.Error()}, nil //nolint:nilerr // with no home folder, nothing is installed
+		return all, []string{diag.Text(err)}, nil //nolint:nilerr // with no home folder, nothing is installed
 	}
 	folders, err := os.ReadDir(store)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -63,7 +63,7 @@ func List() (all []*Plugin, warnings []string, err error) {
 			continue
 		}
 		if plugin, err := readInstalled(store, folder.Name()); err != nil {
-			warnings = append(warnings, err.Error())
+			warnings = append(warnings, diag.Text(err))
 		} else {
 			all = append(all, plugin)
 		}

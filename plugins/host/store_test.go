@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/home"
+	"github.com/midenpkg/midenpkg/internal/base/home"
 	"github.com/midenpkg/midenpkg/plugins/host"
 	"github.com/midenpkg/midenpkg/plugins/internal/formattest"
 )

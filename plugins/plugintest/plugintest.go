@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
@@ -49,7 +50,8 @@ func Run(ctx context.Context, plugin *host.Plugin, options Options) ([]Result, e
 	}
 	for _, sample := range options.Samples {
 		whole, err := r.read(sample.Data, false)
-		if r.record("reads", sample.Name, err); err != nil {
+		r.record("reads", sample.Name, err)
+		if err != nil {
 			continue
 		}
 		r.record("is recognised", sample.Name, recognises(plugin.Info, sample))
@@ -71,7 +73,7 @@ type run struct {
 func (r *run) record(check, sample string, err error) {
 	result := Result{Check: check, Sample: sample, Passed: err == nil}
 	if err != nil {
-		result.Problem = err.Error()
+		result.Problem = diag.Text(err)
 	}
 	r.results = append(r.results, result)
 }

@@ -83,7 +83,8 @@ func (s *source) readFile(p []byte) (int, error) {
 	}
 	if s.position+int64(len(p)) > s.windowAt+int64(len(s.window)) {
 		n, err := s.file.ReadAt(s.buffer[:], s.position)
-		if s.window, s.windowAt = s.buffer[:n], s.position; n < len(p) {
+		s.window, s.windowAt = s.buffer[:n], s.position
+		if n < len(p) {
 			return copy(p, s.window), err
 		}
 	}
@@ -117,7 +118,8 @@ func (s *source) Seek(offset int64, whence int) (int64, error) {
 		s.position += offset
 	} else if offset > 0 {
 		skipped, err := io.CopyN(io.Discard, s.stream, offset)
-		if s.position += skipped; errors.Is(err, io.EOF) {
+		s.position += skipped
+		if errors.Is(err, io.EOF) {
 			return -1, io.ErrUnexpectedEOF
 		} else if err != nil {
 			return -1, err

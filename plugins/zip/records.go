@@ -157,7 +157,8 @@ func (m *member) classify(system byte, attributes uint32) {
 	}
 	switch {
 	case mode != 0:
-		if entry.Mode = mode & 0o7777; mode&0o777 == 0 {
+		entry.Mode = mode & 0o7777
+		if mode&0o777 == 0 {
 			entry.Features |= plugins.NoPermissions
 		}
 	case entry.Type == plugins.Directory:

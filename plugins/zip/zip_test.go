@@ -176,7 +176,8 @@ func TestOverlapIsRefusedBeforeAnyEntry(t *testing.T) {
 	good := written(t, deflated("a", "text"), deflated("b", "text"), deflated("c", "text"))
 	for _, bomb := range [][]byte{inRecord(good, 2, 42, u32(0)), inRecord(good, 0, 20, u32(90))} {
 		r := read(t, bomb)
-		if r.WantFault(t, plugins.Overlap, "zip bomb"); len(r.Items) > 0 {
+		r.WantFault(t, plugins.Overlap, "zip bomb")
+		if len(r.Items) > 0 {
 			t.Errorf("%d entries came first", len(r.Items))
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"github.com/midenpkg/midenpkg/internal/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -25,7 +25,8 @@ func (b *bench) library(dir, more string) {
 func (b *bench) noise(name string, size int64) {
 	b.write(name, nil)
 	file, err := os.OpenFile(b.path(name), os.O_WRONLY, 0)
-	if b.fail(err); err != nil {
+	b.fail(err)
+	if err != nil {
 		return
 	}
 	_, err = io.CopyN(file, rand.NewChaCha8([32]byte{1}), size)

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 // patience is far more than any step takes; it only ends a hung test.

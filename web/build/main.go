@@ -18,7 +18,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
 const (

@@ -9,6 +9,7 @@ import (
 	"io"
 	"syscall/js"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/web/internal/engine"
 )
 
@@ -35,7 +36,7 @@ func export(method func(args []js.Value) (any, error)) js.Func {
 	return js.FuncOf(func(_ js.Value, args []js.Value) any {
 		value, err := method(args)
 		if err != nil {
-			return js.Global().Get("Error").New(err.Error())
+			return js.Global().Get("Error").New(diag.Text(err))
 		}
 		return value
 	})

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"

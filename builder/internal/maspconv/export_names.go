@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/masmpath"
-	"github.com/midenpkg/midenpkg/internal/maspmeta"
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -98,7 +98,8 @@ func (ex *exporter) nameEveryRoot() (exports []maspmeta.Export) {
 			e.Variant = ex.own.variant(root.Node)
 			name += "_" + e.Variant
 		}
-		if e.Path = masmpath.Join(module, name); !seen[name] {
+		e.Path = masmpath.Join(module, name)
+		if !seen[name] {
 			seen[name] = true
 			exports = append(exports, e)
 		}
@@ -119,7 +120,8 @@ func (ex *exporter) bind(named []maspmeta.Export) ([]masp.Export, error) {
 	var faults diag.List
 	exports := make([]masp.Export, len(named))
 	for i, e := range named {
-		if exports[i] = e.Export; e.Kind != masp.ProcedureExport || len(faults) == tomltree.MaxFaults {
+		exports[i] = e.Export
+		if e.Kind != masp.ProcedureExport || len(faults) == tomltree.MaxFaults {
 			continue
 		}
 		node, fault := ex.pickRoot(e)

@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/masmpath"
-	"github.com/midenpkg/midenpkg/internal/maspmeta"
-	"github.com/midenpkg/midenpkg/internal/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/pathrule"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"

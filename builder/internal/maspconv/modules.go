@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/masp"
 )
 

@@ -201,7 +201,8 @@ func (tt *typeTable) enum(t *masp.Type) string {
 	return tt.define(keyword, t.Name, "", func() string {
 		lines, taken := make([]string, len(t.Variants)), scope{}
 		for i, v := range t.Variants {
-			if lines[i] = escape(taken.take(kebab(v.Name))); v.Payload != nil {
+			lines[i] = escape(taken.take(kebab(v.Name)))
+			if v.Payload != nil {
 				lines[i] += "(" + tt.refer(v.Payload) + ")"
 			}
 		}

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 )
@@ -164,7 +164,8 @@ func (g *generator) functions(keyword, owner string, procedures []masp.Export) s
 	used := g.types.startScope()
 	signatures := make([]string, len(procedures))
 	for i, e := range procedures {
-		if signatures[i] = "func()"; e.Signature != nil && g.detail == Signatures {
+		signatures[i] = "func()"
+		if e.Signature != nil && g.detail == Signatures {
 			signatures[i] = g.types.signature(e.Signature)
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

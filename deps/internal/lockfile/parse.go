@@ -9,9 +9,9 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/textfile"
-	"github.com/midenpkg/midenpkg/internal/tomltree"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -162,7 +162,8 @@ func (r *reader) readFormat(f field) {
 		r.unknown(f)
 	} else if r.want(f, unstable.Integer, "a number") {
 		version, _ := strconv.Atoi(string(f.value.Data))
-		if r.hasForm = string(f.value.Data) == strconv.Itoa(formatVersion); version > formatVersion {
+		r.hasForm = string(f.value.Data) == strconv.Itoa(formatVersion)
+		if version > formatVersion {
 			r.err = fmt.Errorf("%s has format version %d, and this midenpkg reads %d; %w", r.source.Name, version, formatVersion, ErrNewerFormat)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 )
 
 var graphs = flag.Int("graphs", 1500, "how many random graphs to check against brute force")
@@ -90,7 +90,8 @@ func TestAgainstBruteForce(t *testing.T) {
 			}
 			continue
 		}
-		if solvable++; err != nil {
+		solvable++
+		if err != nil {
 			t.Fatalf("seed %d has a solution, but got %v", seed, err)
 		}
 		got := choice{}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -50,7 +50,8 @@ func (s *search) explain(final *rule) *Conflict {
 	seen := map[*rule]bool{nil: true}
 	for stack := []*rule{final}; len(stack) > 0; {
 		r := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; seen[r] {
+		stack = stack[:len(stack)-1]
+		if seen[r] {
 			continue
 		}
 		seen[r], stack = true, append(stack, r.parents[:]...)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -137,7 +137,8 @@ const singleTries = 2
 // lookInto makes the rules for the dependencies of one version.
 func (s *search) lookInto(v *variable, value int) error {
 	from, wanted := v.offers[value], v.offers[value:value+1]
-	if v.tries++; v.tries > singleTries {
+	v.tries++
+	if v.tries > singleTries {
 		wanted = v.offers
 	}
 	if from.Pending {

@@ -19,7 +19,8 @@ func (s *search) survey() error {
 			if n.firstMatch < 0 {
 				continue
 			}
-			if dependents[n.target]++; dependents[n.target] == 1 {
+			dependents[n.target]++
+			if dependents[n.target] == 1 {
 				guess[n.target], level = n.firstMatch, append(level, n.target)
 			}
 		}
@@ -31,7 +32,8 @@ func (s *search) survey() error {
 			if n.firstMatch < 0 {
 				continue
 			}
-			if dependents[n.target]--; dependents[n.target] == 0 {
+			dependents[n.target]--
+			if dependents[n.target] == 0 {
 				order = append(order, n.target)
 			}
 		}

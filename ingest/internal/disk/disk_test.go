@@ -15,7 +15,7 @@ import (
 	"testing/iotest"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 type tree = map[string]string

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
 // A stage is a staging folder that mirrors base, the nearest folder at or

@@ -15,7 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
 // Small files travel to the workers in batches, which costs one wake-up for

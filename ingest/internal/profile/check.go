@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
-	"github.com/midenpkg/midenpkg/internal/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 const (

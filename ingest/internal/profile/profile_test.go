@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 const tarFile = "arch/archive/profiles/tar_extract_safe_v1.archive.json"
@@ -53,7 +53,7 @@ func check(t *testing.T, root string, writeLock bool) string {
 }
 
 func TestShippedFilesAreTheBuiltInProfiles(t *testing.T) {
-	p := readProject(testenv.Root(t))
+	p := readProject(testenv.Root(t, "examples", "archive-profiles"))
 	if !reflect.DeepEqual(p.profiles, builtIn()) {
 		t.Errorf("arch/archive differs from the built-in profiles: %v", p.findings)
 	}
@@ -66,7 +66,7 @@ func TestShippedFilesAreTheBuiltInProfiles(t *testing.T) {
 			t.Errorf("digest of the %s profile = %s, want x07's %s", format, got, want)
 		}
 	}
-	if got := check(t, testenv.Root(t), false); got != "" {
+	if got := check(t, testenv.Root(t, "examples", "archive-profiles"), false); got != "" {
 		t.Error(got)
 	}
 }

@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
-	"github.com/midenpkg/midenpkg/internal/diag"
-	"github.com/midenpkg/midenpkg/internal/regfile"
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 )
 
 // Where a project keeps its files, from its root.

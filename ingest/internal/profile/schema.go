@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // A reader checks one document against its schema. It keeps going after a

@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/midenpkg/midenpkg/internal/textfile"
+	"github.com/midenpkg/midenpkg/internal/base/textfile"
 )
 
 // An Error locates a fault in a document.
@@ -68,7 +68,8 @@ func checkDepth(doc []byte, maxDepth int) error {
 		case '"':
 			at = skipString(doc, at) - 1
 		case '{', '[':
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				return errorAt(doc, at, "nested deeper than %d levels", maxDepth)
 			}
 		case '}', ']':

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/midenpkg/midenpkg/internal/pkgtest"
-	"github.com/midenpkg/midenpkg/internal/testenv"
+	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
 	"github.com/midenpkg/midenpkg/plugins/plugintest"

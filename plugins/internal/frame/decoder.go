@@ -83,7 +83,8 @@ func (d *Decoder) Next() (*protocol.Entry, error) {
 
 func (d *Decoder) skipPiece() error {
 	left := d.left
-	if d.left = 0; d.piece != kindData || left == 0 {
+	d.left = 0
+	if d.piece != kindData || left == 0 {
 		return nil
 	}
 	_, err := io.CopyN(io.Discard, d.in, left)
@@ -157,7 +158,8 @@ func (d *Decoder) readEntry(length int) error {
 	if d.missing > 0 {
 		return d.Short()
 	}
-	if d.entries++; d.entries > d.rules.MaxEntries {
+	d.entries++
+	if d.entries > d.rules.MaxEntries {
 		return ErrEntries
 	}
 	payload, err := d.read(length)

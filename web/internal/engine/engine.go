@@ -11,8 +11,9 @@ import (
 	"io"
 	"time"
 
-	"github.com/midenpkg/midenpkg/internal/describe"
-	"github.com/midenpkg/midenpkg/internal/layout"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 )
 
 // progressInterval keeps reports from flooding the page.
@@ -55,7 +56,7 @@ func (e *Engine) Verify(vmVersion string, progress func(done, total int64)) (fau
 		}
 	}
 	if err := e.file.Verify(context.Background(), options); err != nil {
-		fault = err.Error()
+		fault = diag.Text(err)
 	}
 	return fault, nil
 }

@@ -101,7 +101,8 @@ func (a *assembler) item(item *extern) {
 		return
 	}
 	m := a.merge(e).of
-	if m.defined = true; len(m.Types)+len(m.Functions) > len(e.typ.scope.exports.list) {
+	m.defined = true
+	if len(m.Types)+len(m.Functions) > len(e.typ.scope.exports.list) {
 		panic(e.at.fault("%.80q lacks items that it has where it is imported", e.text))
 	}
 }
@@ -185,12 +186,14 @@ func (a *assembler) merge(instance *extern) view {
 		var agrees bool
 		if e.sort == wire.SortFunc {
 			f := c.function(e)
-			if agrees = isNew || knownFunction != nil && sameFunction(f, knownFunction); isNew {
+			agrees = isNew || knownFunction != nil && sameFunction(f, knownFunction)
+			if isNew {
 				m.functions[e.text], m.Functions = f, append(m.Functions, f)
 			}
 		} else {
 			t := c.namedType(e)
-			if agrees = isNew || knownType != nil && sameStructure(t, knownType); isNew {
+			agrees = isNew || knownType != nil && sameStructure(t, knownType)
+			if isNew {
 				m.addType(t)
 			}
 			c.define(e, m.types[e.text])

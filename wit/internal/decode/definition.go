@@ -117,7 +117,8 @@ func (d *definition) layout() (bytes, align int64) {
 		}
 		return roundUp(bytes, align), align
 	case model.Variant, model.Enum, model.Option, model.Result:
-		if align = 1; len(d.members) > 1<<8 {
+		align = 1
+		if len(d.members) > 1<<8 {
 			align = 2
 		}
 		for _, m := range d.members {

@@ -8,7 +8,8 @@ import "github.com/midenpkg/midenpkg/wit/internal/wire"
 type tally int
 
 func (t *tally) add(at place, what string) {
-	if *t++; *t > wire.MaxTypes {
+	*t++
+	if *t > wire.MaxTypes {
 		panic(at.fault("the file holds more than %d %s", wire.MaxTypes, what))
 	}
 }

@@ -3,7 +3,7 @@ package decode
 import (
 	"strings"
 
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )

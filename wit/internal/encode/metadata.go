@@ -144,7 +144,8 @@ func (w *jsonWriter) object(key string, fill func()) {
 	w.key(key)
 	w.out = append(w.out, '{')
 	empty := len(w.out)
-	if fill(); len(w.out) == empty {
+	fill()
+	if len(w.out) == empty {
 		w.out = w.out[:before]
 	} else {
 		w.out = append(w.out, '}')

@@ -3,7 +3,7 @@ package model
 import (
 	"fmt"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // A Pos is a stretch of WIT text. It is zero in what was read from a binary.

@@ -39,7 +39,8 @@ func (b *body) addUse() {
 		b.types = append(b.types, t)
 		return text
 	})
-	if b.note("use"); from.pkg != b.pkg {
+	b.note("use")
+	if from.pkg != b.pkg {
 		b.note("use-foreign")
 	}
 	b.items = append(b.items, b.itemNotes()+"use "+b.path(from)+".{"+strings.Join(names, ", ")+"};\n")
@@ -203,7 +204,8 @@ func (b *body) functions(name, before, after string) []string {
 		b.note("async")
 		text += "async "
 	}
-	if text += "func" + b.params(); b.oneIn(2) {
+	text += "func" + b.params()
+	if b.oneIn(2) {
 		text += " -> " + b.value(2, nil)
 	}
 	return []string{text + ";\n"}

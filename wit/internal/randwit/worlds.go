@@ -72,7 +72,8 @@ func (b *body) addInclude(w, from *world) {
 		b.items = append(b.items, b.leftOut()+text+";\n")
 		return
 	}
-	if b.note("include"); from.pkg != b.pkg {
+	b.note("include")
+	if from.pkg != b.pkg {
 		b.note("include-foreign")
 	}
 	var renames []string

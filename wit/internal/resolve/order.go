@@ -32,7 +32,8 @@ func dependencyOrder(needs [][]edge) (order []int, circle *edge) {
 		done := heap.Pop(&ready).(int)
 		order = append(order, done)
 		for _, i := range neededBy[done] {
-			if waiting[i]--; waiting[i] == 0 {
+			waiting[i]--
+			if waiting[i] == 0 {
 				heap.Push(&ready, i)
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"
 )
@@ -57,7 +57,8 @@ func (b *body) defineTypes() []*model.Type {
 		t.Name, t.Pos, t.Notes = name.Text, name.Pos, notes.Notes
 		t.Interface, t.World = b.owner.Interface, b.owner.World
 		b.noteTraits(t)
-		if b.types[name.Text] = t; live {
+		b.types[name.Text] = t
+		if live {
 			defined = append(defined, t)
 		} else {
 			b.off[name.Text] = true

@@ -6,7 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/midenpkg/midenpkg/internal/semreq"
+	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
 
@@ -140,7 +140,8 @@ func (p *parser) docs() model.Docs {
 		}
 		comments, rest = append(comments, text), rest[end:]
 	}
-	if p.comments = comments; len(comments) == 0 {
+	p.comments = comments
+	if len(comments) == 0 {
 		return model.Docs{}
 	}
 	for i, text := range comments {

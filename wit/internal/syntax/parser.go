@@ -1,7 +1,7 @@
 package syntax
 
 import (
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
 
@@ -14,7 +14,8 @@ func Parse(fileName, text string) (_ *File, err error) {
 	p.checkCharacters()
 	p.next()
 	if start := p.lexer; p.is("package") {
-		if file.Header = p.header(); p.is("{") {
+		file.Header = p.header()
+		if p.is("{") {
 			file.Header, p.lexer = nil, start
 		} else {
 			p.expect(";")
@@ -139,7 +140,8 @@ func (p *parser) topItem() {
 		panic(start.Errorf("a top-level %q takes no attributes", p.text))
 	case p.eat("use"):
 		use := TopUse{Path: p.path()}
-		if use.As = use.Path.Name; p.eat("as") {
+		use.As = use.Path.Name
+		if p.eat("as") {
 			use.As = p.name()
 		}
 		if p.is(".") {
@@ -165,7 +167,8 @@ func (p *parser) notes() Notes {
 			if repeated {
 				panic(attribute.Pos.Errorf("@%s is given twice", attribute.Text))
 			}
-			if p.expect("("); key != "" {
+			p.expect("(")
+			if key != "" {
 				if !p.eat("%" + key) {
 					p.expect(key)
 				}

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/syntax"
 )
 
@@ -142,7 +142,8 @@ func (l *lexer) skipBlockComment() {
 			l.offset += 2
 		case ";)":
 			l.offset += 2
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return
 			}
 		default:

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/diag"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/wire"
 )
 
@@ -60,7 +60,8 @@ func (s *scope) writeSection(id byte, body *fragment) {
 // declare adds f, which began at the token origin, to the current scope and
 // returns the index that it takes.
 func (p *parser) declare(kind declarationKind, origin token, f *fragment, sort wire.Sort, name token) uint32 {
-	if p.declared++; p.declared > maxDeclarations {
+	p.declared++
+	if p.declared > maxDeclarations {
 		panic(p.at(origin, "the file holds more than %d declarations", maxDeclarations))
 	}
 	resolved := p.resolveAll(f)

@@ -90,7 +90,8 @@ func (p *parser) primitive(f *fragment) {
 }
 
 func (p *parser) value(f *fragment) {
-	if p.mentioned++; p.mentioned > maxMentions {
+	p.mentioned++
+	if p.mentioned > maxMentions {
 		panic(p.at(p.token, "the file holds more than %d mentions of types", maxMentions))
 	}
 	switch {
@@ -170,7 +171,8 @@ func (p *parser) members(f *fragment, kind model.Kind, member func(*fragment)) {
 }
 
 func (p *parser) countMember(members *vector) {
-	if members.count++; members.count > wire.MaxMembers {
+	members.count++
+	if members.count > wire.MaxMembers {
 		panic(p.at(p.enclosing(), "this type has more than %d parts", wire.MaxMembers))
 	}
 }

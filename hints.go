@@ -1,0 +1,8 @@
+package midenpkg
+
+import "github.com/midenpkg/midenpkg/internal/base/diag"
+
+// Hints returns the advice that this module attached to err, which the command
+// prints below it. Much of it names a command-line flag, so it is no part of
+// the error's text.
+func Hints(err error) []string { return diag.Hints(err) }

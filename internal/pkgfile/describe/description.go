@@ -1,0 +1,155 @@
+package describe
+
+import (
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/mast"
+)
+
+// A Description is what a file says of itself. Its JSON form is the output of
+// "midenpkg inspect --json": every key is always there, and no list is null.
+type Description struct {
+	Format        Format       `json:"format"`
+	FormatVersion string       `json:"format_version"`
+	Size          int64        `json:"size"`
+	Name          string       `json:"name"`
+	Version       string       `json:"version"`
+	Kind          string       `json:"kind"`
+	Summary       string       `json:"description"`
+	Digest        *mast.Digest `json:"digest"`
+	MidenVersion  string       `json:"miden_version"`
+	Start         *mast.Digest `json:"start"` // a program's entrypoint or a library's start
+	Docs          bool         `json:"docs"`
+	Debug         bool         `json:"debug"`
+
+	Sections     []Section     `json:"sections"`
+	Code         Code          `json:"mast"`
+	WIT          Interface     `json:"wit"`
+	Exports      []Export      `json:"exports"`
+	Roots        []Root        `json:"roots"`
+	Externals    []mast.Digest `json:"externals"`
+	Segments     []Segment     `json:"segments"`
+	Dependencies []Dependency  `json:"dependencies"`
+	Extras       []Extra       `json:"extras"`
+	Vendored     []Vendored    `json:"vendored"`
+
+	// Problems has a message for each part that could not be read, and is left empty above.
+	Problems []string `json:"problems"`
+	// Warnings are about optional data, whose faults do not make a package invalid.
+	Warnings []string `json:"warnings"`
+}
+
+// A Section is a range of the file. The sections cover it in order.
+type Section struct {
+	Name   string `json:"name"`
+	Offset int64  `json:"offset"`
+	Size   int64  `json:"size"`
+
+	// A custom section of a .masp is named by its ID, which comes before its data.
+	Custom   bool  `json:"custom"`
+	DataSize int64 `json:"data_size"` // at the end of the range
+}
+
+func newSection(name string, offset, size int64) Section {
+	return Section{Name: name, Offset: offset, Size: size, DataSize: size}
+}
+
+// An Export is a procedure, constant or type of a .masp, or of etc/masp.toml in a .mpkg.
+type Export struct {
+	Kind       string       `json:"kind"`
+	Path       string       `json:"path"`
+	Signature  string       `json:"signature"` // or a constant's value, or a type's definition; "" if not known
+	Attributes string       `json:"attributes"`
+	Digest     *mast.Digest `json:"digest"` // of a procedure
+}
+
+// Code sums up the forest.
+type Code struct {
+	Version       string `json:"version"`
+	VMReleases    string `json:"vm_releases"`
+	Nodes         int    `json:"nodes"`
+	AdviceEntries int    `json:"advice_entries"`
+}
+
+// A Root is a digest under which the forest offers a procedure.
+type Root struct {
+	Digest   mast.Digest `json:"digest"`
+	Names    []string    `json:"names"`
+	External bool        `json:"external"` // its code is in another package
+}
+
+// A Segment is a run of read-only memory.
+type Segment struct {
+	Base   uint32 `json:"base"` // in words
+	Offset int64  `json:"offset"`
+	Size   int64  `json:"size"`
+}
+
+// A Dependency is a package that this one needs.
+type Dependency struct {
+	Name        string       `json:"name"`
+	Requirement string       `json:"requirement"`
+	Digest      *mast.Digest `json:"digest"`
+	Vendored    bool         `json:"vendored"`
+}
+
+// An Extra is a file under etc/.
+type Extra struct {
+	Path string `json:"path"` // as unpacked
+	Size int64  `json:"size"`
+}
+
+// A Vendored is a package that this one embeds.
+type Vendored struct {
+	Name    string      `json:"name"`
+	Version string      `json:"version"`
+	Digest  mast.Digest `json:"digest"`
+	Size    int64       `json:"size"`
+}
+
+// ID returns "name@version", or as much of it as the file has.
+func (d *Description) ID() string {
+	switch {
+	case d.Format == Forest:
+		return "MAST forest"
+	case d.Version == "":
+		return d.Name
+	}
+	return d.Name + "@" + d.Version
+}
+
+// Entrypoint is the role of a program's Start.
+const Entrypoint = "entrypoint"
+
+// StartRole says what Start is: [Entrypoint], or a library's "start".
+func (d *Description) StartRole() string {
+	if d.Format == Mpkg && d.Kind == manifest.Library.String() {
+		return "start"
+	}
+	return Entrypoint
+}
+
+func newDescription(format Format, size int64) *Description {
+	return &Description{
+		Format: format, Size: size,
+		Sections: []Section{}, WIT: Interface{Items: []Item{}}, Exports: []Export{},
+		Roots: []Root{}, Externals: []mast.Digest{},
+		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},
+		Problems: []string{}, Warnings: []string{},
+	}
+}
+
+// note records err as a problem, and reports whether there was none.
+func (d *Description) note(err error) bool {
+	if err != nil {
+		d.Problems = append(d.Problems, diag.Text(err))
+	}
+	return err == nil
+}
+
+func optional(digest mast.Digest) *mast.Digest {
+	if digest.IsZero() {
+		return nil
+	}
+	return &digest
+}

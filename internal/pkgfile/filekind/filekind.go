@@ -1,0 +1,91 @@
+// Package filekind tells apart the files that users mix up, so that an error
+// can say what a file is, and so that an output replaces only its own kind.
+package filekind
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/masp"
+)
+
+// A Kind is a sort of file.
+type Kind struct {
+	noun       string
+	magic      string
+	extensions []string
+	use        string // what to do with one
+}
+
+// The kinds that commands read or write.
+var (
+	Mpkg   = &Kind{"a .mpkg package", codec.Magic, []string{".mpkg"}, "`midenpkg unpack` gives its folder"}
+	Masp   = &Kind{"a .masp package", masp.Magic, []string{".masp"}, "`midenpkg import` makes a folder of it, and `midenpkg build` a .mpkg of that"}
+	Forest = &Kind{"a MAST forest", "MAST", []string{".mast", ".masl", ".masb"}, "put it in the lib/ of a package folder; `midenpkg init` starts one"}
+	Wasm   = &Kind{"a WebAssembly binary", "\x00asm", []string{".wasm"}, "binary WIT goes in a package folder as component.wasm"}
+
+	minisign = &Kind{"a key or signature", "untrusted comment:", []string{".key", ".pub", ".minisig"}, "name the package; keys and signatures go with flags"}
+	source   = &Kind{noun: "source text", extensions: []string{".toml", ".lock", ".wit", ".wat", ".masm"}}
+)
+
+func (k *Kind) isNameOf(path string) bool {
+	return slices.Contains(k.extensions, strings.ToLower(filepath.Ext(path)))
+}
+
+// headBytes covers the longest magic.
+const headBytes = 32
+
+// Of returns the kind of the regular file at path, by its content, or nil.
+func Of(path string) *Kind {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil // opening a pipe would block
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	head, _ := io.ReadAll(io.LimitReader(file, headBytes))
+	for _, k := range []*Kind{Mpkg, Masp, Forest, Wasm, minisign} {
+		if strings.HasPrefix(string(head), k.magic) {
+			return k
+		}
+	}
+	return nil
+}
+
+// Mistaken is the error for a file of kind k where wanted, such as "a folder", belongs.
+func (k *Kind) Mistaken(path, wanted string) error {
+	return diag.WithHint(fmt.Errorf("%s is %s, not %s", path, k.noun, wanted), "%s", k.use)
+}
+
+// CheckOutput refuses to write a file of kind k under the name of another kind,
+// or over anything but an earlier one. A damaged one is known by its name.
+func (k *Kind) CheckOutput(path string) error {
+	const another = "choose another output with -o"
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		switch found := Of(path); {
+		case found != nil && found != k:
+			return diag.WithHint(fmt.Errorf("%s is %s, and would be lost", path, found.noun), another)
+		case found == nil && !k.isNameOf(path):
+			return diag.WithHint(fmt.Errorf("%s is not %s, and would be lost", path, k.noun), another)
+		}
+	}
+	for _, other := range []*Kind{Mpkg, Masp, Forest, Wasm, minisign, source} {
+		if other == k || !other.isNameOf(path) {
+			continue
+		}
+		hint := "end its name in " + k.extensions[0]
+		if k == Mpkg && other == Masp {
+			hint += "; `midenpkg export` then makes a .masp of it"
+		}
+		return diag.WithHint(fmt.Errorf("%s is a name for %s, but the output is %s", path, other.noun, k.noun), "%s", hint)
+	}
+	return nil
+}
