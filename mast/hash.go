@@ -105,7 +105,7 @@ func (v Version) hashWords(words ...Digest) Digest {
 	for _, w := range words {
 		elements = midenhash.AppendElements(elements, w[:])
 	}
-	return v.dialect().hash.Sum(elements, 0)
+	return v.dialect().hash.Felts(elements)
 }
 
 // Commitment binds the roots, the external nodes and the advice map. From Miden
@@ -119,7 +119,7 @@ func (f *Forest) Commitment() Digest {
 	advice := make([]Digest, len(f.advice))
 	for i, entry := range f.advice {
 		elements := midenhash.AppendElements(nil, entry.key[:])
-		advice[i] = v.dialect().hash.Sum(midenhash.AppendElements(elements, entry.values), 0)
+		advice[i] = v.dialect().hash.Felts(midenhash.AppendElements(elements, entry.values))
 	}
 	return v.hashWords(v.Commit(roots), v.Commit(f.Externals()), v.hashWords(advice...))
 }

@@ -1,9 +1,11 @@
-// Package midenhash computes the three algebraic hashes that Miden VM releases
-// have used for code: RPO256 and two forms of Poseidon2, all over the field of
-// order 2^64 - 2^32 + 1.
+// Package midenhash computes the hashes that Miden VM releases use for code and
+// packages. Three are sponges over the field of order 2^64 - 2^32 + 1: RPO256 and
+// two forms of Poseidon2. The fourth, Eidos, chains a variant of the BLAKE3
+// compression function.
 //
-// [Func.Sum] hashes one input; [Func.SumAll] hashes many, on every core and
-// several at a time where the processor has vector instructions.
+// [Func.Felts], [Func.Bytes] and [Func.Merge] hash one input. [Func.SumAll] hashes
+// many, on every core and several at a time where the processor has vector
+// instructions.
 package midenhash
 
 import "encoding/binary"
@@ -13,51 +15,40 @@ type Func uint8
 
 // The two forms of Poseidon2 share a name upstream, and differ in their matrices.
 const (
-	RPO        Func = iota // Miden VM 0.20
-	Poseidon2A             // 0.21 and 0.22
-	Poseidon2B             // from 0.23
+	RPO Func = iota
+	Poseidon2A
+	Poseidon2B
+	Eidos
 )
+
+// Rate is the number of elements that every hash takes in one step.
+const Rate = 8
 
 // A Word is four elements in wire form.
 type Word = [32]byte
 
-// layout gives the positions of the rate and the capacity in the state. The
-// result is the start of the rate.
-func (f Func) layout() (rate, capacity int) {
-	if f == RPO {
-		return 4, 0
-	}
-	return 0, Rate
+// Felts hashes field elements.
+func (f Func) Felts(elements []uint64) Word { return f.sum(elements, 0) }
+
+// Merge hashes two words in a domain other than zero, as for a control node.
+func (f Func) Merge(first, second Word, domain uint64) Word {
+	elements := AppendElements(make([]uint64, 0, Rate), first[:])
+	return f.sum(AppendElements(elements, second[:]), domain)
 }
 
-// Sum hashes elements under a domain. No elements give the zero word.
-func (f Func) Sum(elements []uint64, domain uint64) Word {
-	if len(elements) == 0 {
-		return Word{}
+// Bytes hashes the concatenation of parts, without making a copy of it.
+func (f Func) Bytes(parts ...[]byte) Word {
+	if f == Eidos {
+		return eidosBytes(newByteInput(parts))
 	}
-	var s state
-	_, capacity := f.layout()
-	s[capacity], s[capacity+1] = uint64(len(elements)%Rate), domain
-	return f.finish(&s, elements)
+	return f.spongeBytes(newByteInput(parts))
 }
 
-// finish absorbs the remaining elements into s and returns the result.
-func (f Func) finish(s *state, elements []uint64) Word {
-	rate, _ := f.layout()
-	for len(elements) > 0 {
-		n := copy(s[rate:rate+Rate], elements)
-		clear(s[rate+n : rate+Rate])
-		elements = elements[n:]
-		f.permute(s)
+func (f Func) sum(elements []uint64, domain uint64) Word {
+	if f == Eidos {
+		return eidosSum(elements, domain)
 	}
-	return makeWord(s[rate], s[rate+1], s[rate+2], s[rate+3])
-}
-
-func makeWord(elements ...uint64) (w Word) {
-	for i, x := range elements {
-		binary.LittleEndian.PutUint64(w[8*i:], canonical(x))
-	}
-	return w
+	return f.spongeSum(elements, domain)
 }
 
 // AppendElements appends the elements that wire holds, eight bytes each.
@@ -66,4 +57,35 @@ func AppendElements(elements []uint64, wire []byte) []uint64 {
 		elements = append(elements, binary.LittleEndian.Uint64(wire))
 	}
 	return elements
+}
+
+// A byteInput reads several slices as one.
+type byteInput struct {
+	current []byte
+	later   [][]byte
+	left    int // bytes not yet read
+}
+
+func newByteInput(parts [][]byte) *byteInput {
+	in := &byteInput{later: parts}
+	for _, part := range parts {
+		in.left += len(part)
+	}
+	return in
+}
+
+// read fills block, with zeros after the end of the input, and returns the number
+// of input bytes in it.
+func (in *byteInput) read(block []byte) (n int) {
+	for n < len(block) && n < in.left {
+		if len(in.current) == 0 {
+			in.current, in.later = in.later[0], in.later[1:]
+		}
+		copied := copy(block[n:], in.current)
+		in.current = in.current[copied:]
+		n += copied
+	}
+	clear(block[n:])
+	in.left -= n
+	return n
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
 
-var funcNames = []string{RPO: "RPO", Poseidon2A: "Poseidon2A", Poseidon2B: "Poseidon2B"}
+var funcNames = []string{RPO: "RPO", Poseidon2A: "Poseidon2A", Poseidon2B: "Poseidon2B", Eidos: "Eidos"}
 
 var counting = state{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}
 
@@ -38,7 +38,7 @@ func TestRPOKnownAnswers(t *testing.T) {
 		{13205273108219124830, 2524898486192849221, 14618764355375283547, 10615614265042186874},
 	} {
 		elements = append(elements, uint64(i))
-		if got := RPO.Sum(elements, 0); got != makeWord(want[:]...) {
+		if got := RPO.Felts(elements); got != makeWord(want[:]...) {
 			t.Errorf("%d elements hash to %x", len(elements), got)
 		}
 	}
@@ -72,10 +72,10 @@ func TestDomainOfTheDynNode(t *testing.T) {
 		Poseidon2A: "744466ecfe9053b7486965ae6a2117dec6bef1f593df6e5de4e49e62c7fd95e7",
 		Poseidon2B: "d70f0052a16942ebdf74fdd49c9566508f65ea7bc7907bc81494e1c5ffd7a8bb",
 	} {
-		if got := f.Sum(make([]uint64, Rate), 88); hex.EncodeToString(got[:]) != want {
+		if got := f.Merge(Word{}, Word{}, 88); hex.EncodeToString(got[:]) != want {
 			t.Errorf("%s gives %x", funcNames[f], got)
 		}
-		if f.Sum(nil, 88) != (Word{}) {
+		if f.Felts(nil) != (Word{}) {
 			t.Errorf("%s of nothing is not zero", funcNames[f])
 		}
 	}

@@ -9,7 +9,7 @@ import "golang.org/x/sys/cpu"
 const minBusyLanes = 5
 
 func (f Func) drain(q *queue, in Inputs) {
-	if cpu.X86.HasAVX2 && q.total >= minBusyLanes {
+	if f != Eidos && cpu.X86.HasAVX2 && q.total >= minBusyLanes {
 		f.drainWide(q, in)
 	} else {
 		f.drainSingly(q, in)

@@ -57,6 +57,6 @@ func (q *queue) next() (input int, ok bool) {
 func (f Func) drainSingly(q *queue, in Inputs) {
 	scratch := make([]uint64, 0, Rate)
 	for i, ok := q.next(); ok; i, ok = q.next() {
-		in.Output(i, f.Sum(in.Input(i, scratch)))
+		in.Output(i, f.sum(in.Input(i, scratch)))
 	}
 }

@@ -45,7 +45,7 @@ func TestSumAllAgreesWithSum(t *testing.T) {
 				t.Errorf("%s: %d outputs for %d inputs", name, got, n)
 			}
 			for i, elements := range in.elements {
-				if in.sums[i] != Func(f).Sum(elements, uint64(i)) {
+				if in.sums[i] != Func(f).sum(elements, uint64(i)) {
 					t.Fatalf("%s: input %d of %d has another hash", name, i, n)
 				}
 			}

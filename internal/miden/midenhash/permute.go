@@ -2,11 +2,7 @@ package midenhash
 
 import "math/bits"
 
-const (
-	width = 12 // elements in the state
-	// Rate is the number of elements that one permutation absorbs.
-	Rate = 8
-)
+const width = 12 // elements in the state of a sponge
 
 type state [width]uint64
 

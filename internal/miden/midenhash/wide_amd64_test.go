@@ -42,7 +42,7 @@ func TestVectorsAgreeWithPortableCode(t *testing.T) {
 		"mix full B": {500, func(p *widePermuter) { mixFullRows(&p.state, false) }, func(s *state) { s.mixFull(Poseidon2B) }},
 		"mix RPO":    {500, (*widePermuter).mixRPO, (*state).mixRPO},
 	}
-	for f, name := range funcNames {
+	for f, name := range funcNames[:Eidos] {
 		steps[name] = step{30, func(p *widePermuter) { p.permute(Func(f)) }, Func(f).permute}
 	}
 	for name, step := range steps {

@@ -67,7 +67,7 @@ func (g *Graph) Block(ops ...Op) int {
 	for _, b := range batch(ops) {
 		elements = append(elements, b.slots[:]...)
 	}
-	return g.add(node{kind: mast.Block, ops: ops, digest: g.hash().Sum(elements, 0)})
+	return g.add(node{kind: mast.Block, ops: ops, digest: g.hash().Felts(elements)})
 }
 
 // External adds a reference to code in another forest.
@@ -81,11 +81,11 @@ var domains = map[mast.Kind]uint64{
 
 // Node adds a node of any other kind.
 func (g *Graph) Node(kind mast.Kind, children ...int) int {
-	var operands [64]byte
+	var operands [2]mast.Digest
 	for i, child := range children {
-		copy(operands[32*i:], g.nodes[child].digest[:])
+		operands[i] = g.nodes[child].digest
 	}
-	digest := g.hash().Sum(midenhash.AppendElements(nil, operands[:]), domains[kind])
+	digest := g.hash().Merge(operands[0], operands[1], domains[kind])
 	return g.add(node{kind: kind, children: children, digest: digest})
 }
 
