@@ -237,7 +237,7 @@ func (im *folderImport) writeAll() error {
 			im.file, codec.ErrTooLarge, maspmeta.MaxFileBytes, maspmeta.Path, codec.MaxExtras)
 	}
 	for name, data := range im.Extras {
-		if err := im.write(extrasPrefix+name, data); err != nil {
+		if err := im.write(layout.ExtrasFolder+"/"+name, data); err != nil {
 			return err
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
-	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -72,16 +72,16 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 	}
 	defer prune()
 	atomicfs.Sweep(dir)
-	f, err := openFolder(dir, dir)
+	f, err := source.OpenFolder(dir, dir)
 	if err != nil {
 		return nil, err
 	}
-	defer f.close()
-	if f.has(manifest.FileName) {
-		return nil, diag.WithHint(f.fault(manifest.FileName, fs.ErrExist), "this is a package folder already; `midenpkg build` packs it")
+	defer f.Close()
+	if f.Has(manifest.FileName) {
+		return nil, diag.WithHint(f.Fault(manifest.FileName, fs.ErrExist), "this is a package folder already; `midenpkg build` packs it")
 	}
 
-	own, err := existingWIT(f)
+	own, err := f.ExistingWIT()
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 	}
 	var dependencies string
 	if own == nil {
-		add(witFile, firstWIT(result.Name))
+		add(source.WITFile, firstWIT(result.Name))
 	} else {
 		dependencies = dependencyLines(own.Dependencies())
 		if version := own.Name().Version; manifest.CheckVersion(version) == nil {
@@ -110,27 +110,12 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 	return result, nil
 }
 
-// existingWIT returns the folder's WIT, or nil if it has none. WIT under another name
-// is an error, lest the sample interface be packed in place of the author's own.
-func existingWIT(f *folder) (*wit.Package, error) {
-	if forms := f.witForms(); len(forms) > 0 {
-		return f.loadWIT(forms, nil, nil)
-	}
-	entries := f.topEntries()
-	i := slices.IndexFunc(entries, isOtherWIT)
-	if i < 0 {
-		return nil, nil
-	}
-	return nil, diag.WithHint(fmt.Errorf("%s would be left out: a package's WIT text is in %s", f.name(entries[i].Name()), witFile),
-		"rename it; or for several files, write component.wasm with `midenpkg wit encode`")
-}
-
 func packageName(dir, given string, own *wit.Package) (string, error) {
 	if given != "" {
 		return given, manifest.CheckName(given)
 	}
 	if own != nil { // the name under which others find this WIT
-		if name := strings.TrimPrefix(dependencyOn(own.Name()).Name, plainNamespace+"/"); manifest.CheckName(name) == nil {
+		if name := strings.TrimPrefix(source.DependencyOn(own.Name()).Name, plainNamespace+"/"); manifest.CheckName(name) == nil {
 			return name, nil
 		}
 	}
@@ -169,7 +154,7 @@ func witIdentifier(part string) string {
 	if identifier[0] <= '9' {
 		return "pkg-" + identifier
 	}
-	if _, err := wit.Parse(witFile, []byte("package a:"+identifier+";"), wit.Options{}); err != nil {
+	if _, err := wit.Parse(source.WITFile, []byte("package a:"+identifier+";"), wit.Options{}); err != nil {
 		return "%" + identifier // a keyword
 	}
 	return identifier
@@ -181,7 +166,7 @@ func dependencyLines(used []wit.PackageName) string {
 	var entries []manifest.Dependency
 	index := map[string]int{}
 	for _, name := range used {
-		entry := dependencyOn(name)
+		entry := source.DependencyOn(name)
 		if i, seen := index[entry.Name]; seen {
 			entries[i].Requirement = "*"
 			continue
@@ -190,7 +175,7 @@ func dependencyLines(used []wit.PackageName) string {
 	}
 	var lines strings.Builder
 	for _, entry := range entries {
-		lines.WriteString(dependencyLine(entry) + "\n")
+		lines.WriteString(source.DependencyLine(entry) + "\n")
 	}
 	return lines.String()
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/midenpkg/midenpkg/builder/internal/output"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
@@ -60,7 +61,7 @@ func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string
 		return "", err
 	}
 	defer stage.Discard()
-	if err := writeFiles(ctx, pkg, stage.Path(), target, func(written int64) { progress(pkg.Size() + written) }); err != nil {
+	if err := output.WriteFiles(ctx, pkg, stage.Path(), target, func(written int64) { progress(pkg.Size() + written) }); err != nil {
 		return "", err
 	}
 

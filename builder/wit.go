@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync"
 
+	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -38,44 +38,19 @@ func LoadWIT(ctx context.Context, path string, opts WITOptions) (*wit.Package, e
 	if !info.IsDir() {
 		dir, name = filepath.Dir(path), filepath.Base(path)
 	}
-	if name == "." || name == witFile {
-		f, err := openFolder(dir, dir)
+	if name == "." || name == source.WITFile {
+		f, err := source.OpenFolder(dir, dir)
 		if err != nil {
 			return nil, err
 		}
-		defer f.close()
-		switch forms := f.witForms(); {
-		case name == witFile:
-			return loadFolderWIT(ctx, f, []string{witFile}, opts)
-		case f.has(manifest.FileName) || len(forms) > 0 && forms[len(forms)-1] != witFile:
-			return loadFolderWIT(ctx, f, forms, opts)
+		defer f.Close()
+		reading := source.Options{Dependencies: opts.Dependencies, Warn: opts.Warn}
+		switch forms := f.WITForms(); {
+		case name == source.WITFile:
+			return f.LoadWIT(ctx, []string{source.WITFile}, opts.Features, reading)
+		case f.Has(manifest.FileName) || len(forms) > 0 && forms[len(forms)-1] != source.WITFile:
+			return f.LoadWIT(ctx, forms, opts.Features, reading)
 		}
 	}
 	return wit.Load(os.DirFS(dir), name, wit.Options{Features: opts.Features, DisplayDir: dir})
-}
-
-// loadFolderWIT resolves dependencies only if the WIT needs them.
-func loadFolderWIT(ctx context.Context, f *folder, forms []string, opts WITOptions) (*wit.Package, error) {
-	if !f.has(manifest.FileName) {
-		return f.loadWIT(forms, opts.Features, nil)
-	}
-	b := &build{folder: f, opts: Options{Dependencies: opts.Dependencies, Warn: opts.Warn}}
-	defer func() {
-		if b.dependencies != nil {
-			b.dependencies.close()
-		}
-	}()
-	resolve := sync.OnceValues(func() (_ *dependencies, err error) {
-		if b.manifest, err = readManifest(f); err != nil {
-			return nil, err
-		}
-		return b.resolveDependencies(ctx)
-	})
-	return f.loadWIT(forms, opts.Features, func(namespace, name string) ([]byte, string, error) {
-		resolved, err := resolve()
-		if err != nil {
-			return nil, "", err
-		}
-		return resolved.supplyWIT(namespace, name)
-	})
 }

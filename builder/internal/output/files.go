@@ -1,7 +1,7 @@
-package builder
+// Package output writes package folders.
+package output
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,15 +40,15 @@ type fileWriter struct {
 	progress func(written int64)
 }
 
-// writeFiles puts the files of pkg in the empty folder stage. Messages call that folder label.
-func writeFiles(ctx context.Context, pkg *codec.Package, stage, label string, progress func(written int64)) error {
+// WriteFiles puts the files of pkg in the empty folder stage. Messages call that folder label.
+func WriteFiles(ctx context.Context, pkg *codec.Package, stage, label string, progress func(written int64)) error {
 	root, err := os.OpenRoot(stage)
 	if err != nil {
 		return err
 	}
 	defer root.Close()
 	w := fileWriter{root: root, progress: progress}
-	blame := func(name string, err error) error {
+	withPath := func(name string, err error) error {
 		switch {
 		case err == nil:
 			return nil
@@ -58,22 +58,31 @@ func writeFiles(ctx context.Context, pkg *codec.Package, stage, label string, pr
 		return fmt.Errorf("write %s: %w", filepath.Join(label, filepath.FromSlash(name)), diag.Cause(err))
 	}
 
-	group, groupCtx := errgroup.WithContext(ctx)
-	group.SetLimit(min(runtime.GOMAXPROCS(0), maxWriters))
-	made := ""
-	err = blame(layout.CodeFolder, root.Mkdir(layout.CodeFolder, 0o777))
-	for file, listErr := range layout.Files(pkg) {
-		if err = cmp.Or(err, listErr, groupCtx.Err()); err != nil {
-			break
-		}
-		if dir := path.Dir(file.Path); dir != made {
-			if err, made = blame(dir, root.MkdirAll(dir, 0o777)), dir; err != nil {
-				break
-			}
-		}
-		group.Go(func() error { return blame(file.Path, w.write(groupCtx, file)) })
+	if err := root.Mkdir(layout.CodeFolder, 0o777); err != nil {
+		return withPath(layout.CodeFolder, err)
 	}
-	return cmp.Or(group.Wait(), err)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(min(runtime.GOMAXPROCS(0), maxWriters) + 1) // and one that lists
+	group.Go(func() error {
+		lastDir := ""
+		for file, err := range layout.Files(pkg) {
+			if err != nil {
+				return err
+			}
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if dir := path.Dir(file.Path); dir != lastDir {
+				if err := root.MkdirAll(dir, 0o777); err != nil {
+					return withPath(dir, err)
+				}
+				lastDir = dir
+			}
+			group.Go(func() error { return withPath(file.Path, w.write(ctx, file)) })
+		}
+		return nil
+	})
+	return group.Wait()
 }
 
 func (w *fileWriter) write(ctx context.Context, file layout.File) error {
@@ -81,7 +90,11 @@ func (w *fileWriter) write(ctx context.Context, file layout.File) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(w.fill(ctx, out, file), out.Close())
+	if err := w.fill(ctx, out, file); err != nil {
+		_ = out.Close()
+		return err
+	}
+	return out.Close()
 }
 
 func (w *fileWriter) fill(ctx context.Context, out *os.File, file layout.File) error {

@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"io"
@@ -15,9 +15,9 @@ import (
 
 // prepareNames makes etc/masp.toml the same however it was saved or checked out.
 // It also shows at build time what would stop an export later, perhaps after publishing.
-func (b *build) prepareNames(found *extras, forest *mast.Forest) {
+func (b *Build) prepareNames(found *extras, forest *mast.Forest) {
 	const path = extrasPrefix + maspmeta.Path
-	if !b.folder.has(path) {
+	if !b.folder.Has(path) {
 		return
 	}
 	data, err := b.folder.read(path, maspmeta.MaxFileBytes)

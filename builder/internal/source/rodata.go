@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"bytes"
@@ -14,7 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/rodata"
 )
 
-func (b *build) loadRodata() ([]rodata.Segment, error) {
+func (b *Build) loadRodata() ([]rodata.Segment, error) {
 	load := b.segmentsOfSection
 	if b.manifest.Rodata == nil {
 		load = b.segmentsOfFolder
@@ -28,7 +28,7 @@ func (b *build) loadRodata() ([]rodata.Segment, error) {
 	return segments, err
 }
 
-func (b *build) segmentsOfSection() ([]rodata.Segment, error) {
+func (b *Build) segmentsOfSection() ([]rodata.Segment, error) {
 	var sources []rodata.Source
 	var faults []error
 	used := map[string]bool{}
@@ -61,7 +61,7 @@ func (b *build) segmentsOfSection() ([]rodata.Segment, error) {
 }
 
 // rodataFault points an error about an entry of [rodata] at its line, and passes others through.
-func (b *build) rodataFault(err error) error {
+func (b *Build) rodataFault(err error) error {
 	if fault, ok := errors.AsType[*rodata.SourceError](err); ok && b.manifest.Rodata != nil {
 		return b.manifest.Errorf([]string{"rodata", fault.Name}, "segment %v", fault)
 	}
@@ -69,7 +69,7 @@ func (b *build) rodataFault(err error) error {
 }
 
 // warnOfOverriddenSegments catches a [rodata] section added to an unpacked package, which drops its data.
-func (b *build) warnOfOverriddenSegments(used map[string]bool) {
+func (b *Build) warnOfOverriddenSegments(used map[string]bool) {
 	entries, _ := b.folder.list(layout.RodataFolder, func(file string) bool {
 		_, err := rodata.ParseFileName(path.Base(file))
 		return err != nil || used[file]
@@ -79,7 +79,7 @@ func (b *build) warnOfOverriddenSegments(used map[string]bool) {
 	}
 }
 
-func (b *build) segmentsOfFolder() ([]rodata.Segment, error) {
+func (b *Build) segmentsOfFolder() ([]rodata.Segment, error) {
 	entries, err := b.folder.list(layout.RodataFolder, isHidden)
 	if err != nil {
 		return nil, err
@@ -103,13 +103,13 @@ func (b *build) segmentsOfFolder() ([]rodata.Segment, error) {
 	return segments, errors.Join(faults...)
 }
 
-func (b *build) storedSegment(e entry) (rodata.Segment, error) {
+func (b *Build) storedSegment(e entry) (rodata.Segment, error) {
 	base, err := rodata.ParseFileName(path.Base(e.path))
 	if e.IsDir() {
 		err = errors.New("it is a folder, not a segment")
 	}
 	if err != nil {
-		return rodata.Segment{}, diag.WithHint(b.folder.fault(e.path, err),
+		return rodata.Segment{}, diag.WithHint(b.folder.Fault(e.path, err),
 			"name each file for its address, as in 0x100.bin, or place it with a [rodata] section")
 	}
 	return rodata.Stored(b.folder.name(e.path), base, b.folder.data(e))

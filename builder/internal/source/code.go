@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"context"
@@ -22,7 +22,7 @@ import (
 )
 
 // loadCode returns the canonical forest of everything in lib/.
-func (b *build) loadCode(ctx context.Context) (*mast.Forest, error) {
+func (b *Build) loadCode(ctx context.Context) (*mast.Forest, error) {
 	files, err := b.listCode()
 	if err != nil {
 		return nil, err
@@ -46,20 +46,20 @@ func (b *build) loadCode(ctx context.Context) (*mast.Forest, error) {
 	}
 	forest, err := mast.Merge(forests...)
 	if err != nil {
-		return nil, b.folder.fault(layout.CodeFolder, err)
+		return nil, b.folder.Fault(layout.CodeFolder, err)
 	}
 	b.warnOfOtherVM(forest)
 	return forest, nil
 }
 
-func (b *build) listCode() ([]string, error) {
+func (b *Build) listCode() ([]string, error) {
 	entries, err := b.folder.list(layout.CodeFolder, isHidden)
 	var files []string
 	for _, e := range entries {
 		switch name := b.folder.name(e.path); {
 		case e.IsDir():
 			b.warnf("%s is left out: code must lie directly in %s/", name, layout.CodeFolder)
-		case b.holdsCode(e):
+		case b.isCode(e):
 			files = append(files, e.path)
 		case strings.EqualFold(path.Ext(e.path), ".masm"):
 			b.warnf("%s is left out: it is source text; assemble it, and put the result in %s/", name, layout.CodeFolder)
@@ -74,8 +74,8 @@ func hasCodeExtension(file string) bool {
 	return slices.Contains([]string{layout.CodeExtension, ".masp", ".masl", ".masb"}, strings.ToLower(path.Ext(file)))
 }
 
-// holdsCode also trusts the extension, so that a damaged file is an error and not left out.
-func (b *build) holdsCode(e entry) bool {
+// isCode also trusts the extension, so that a damaged file is an error and not left out.
+func (b *Build) isCode(e entry) bool {
 	if hasCodeExtension(e.path) {
 		return true
 	}
@@ -87,24 +87,24 @@ func (b *build) holdsCode(e entry) bool {
 	return err != nil || string(magic[:]) == "MAST" || string(magic[:]) == "MASP"
 }
 
-func (b *build) readForest(file string, alone bool) (*mast.Forest, error) {
+func (b *Build) readForest(file string, alone bool) (*mast.Forest, error) {
 	data, err := b.folder.read(file, codec.MaxForestBytes)
 	if err != nil {
 		return nil, err
 	}
 	forest, err := masp.ReadForest(data)
 	if err != nil {
-		return nil, b.folder.fault(file, err)
+		return nil, b.folder.Fault(file, err)
 	}
 	named, err := mast.ParseDigest(strings.TrimSuffix(path.Base(file), path.Ext(file)))
 	if err == nil && !alone && !named.IsZero() && !slices.ContainsFunc(forest.Roots(), func(r mast.Root) bool { return r.Digest == named }) {
-		return nil, diag.WithHint(b.folder.fault(file, errors.New("the file is named for a root that it does not hold")),
+		return nil, diag.WithHint(b.folder.Fault(file, errors.New("the file is named for a root that it does not hold")),
 			"`midenpkg inspect` lists its roots; if the code is right, rename the file")
 	}
 	return forest, nil
 }
 
-func (b *build) checkOneVersion(files []string, forests []*mast.Forest) error {
+func (b *Build) checkOneVersion(files []string, forests []*mast.Forest) error {
 	for i, forest := range forests {
 		if first, v := forests[0].Version(), forest.Version(); v != first {
 			return diag.WithHint(fmt.Errorf("%w: %s is MAST %s (VM %s), and %s is MAST %s (VM %s)", mast.ErrMixedVersions,
@@ -115,7 +115,7 @@ func (b *build) checkOneVersion(files []string, forests []*mast.Forest) error {
 	return nil
 }
 
-func (b *build) warnOfOtherVM(forest *mast.Forest) {
+func (b *Build) warnOfOtherVM(forest *mast.Forest) {
 	stated, err := semreq.ParseVersion(b.manifest.MidenVersion)
 	if err != nil || forest.NumNodes() == 0 {
 		return
@@ -132,7 +132,7 @@ func (b *build) warnOfOtherVM(forest *mast.Forest) {
 }
 
 // startFault shows the manifest line, and then the list of roots, which a diagnostic's one line cannot hold.
-func (b *build) startFault(fault *codec.StartError) error {
+func (b *Build) startFault(fault *codec.StartError) error {
 	key := []string{"lib", "start"}
 	if b.manifest.Kind == manifest.Program {
 		key = []string{"bin", "entrypoint"}

@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"errors"
@@ -17,30 +17,33 @@ import (
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-// A folder is a package's source. Nothing outside it can be read, through
+// A Folder is a package's source. Nothing outside it can be read, through
 // links either. Paths are slash-separated, and errors name files as the user knows them.
-type folder struct {
+type Folder struct {
 	dir, label string
 	root       *os.Root
 	output     fs.FileInfo // the file that the build will replace, if there is one
 }
 
-func openFolder(dir, label string) (*folder, error) {
+// OpenFolder opens dir, which messages call label.
+func OpenFolder(dir, label string) (*Folder, error) {
 	root, err := os.OpenRoot(dir)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", label, diag.Cause(err))
 	}
-	return &folder{dir: dir, label: label, root: root}, nil
+	return &Folder{dir: dir, label: label, root: root}, nil
 }
 
-func (f *folder) close() { _ = f.root.Close() }
+// Close releases the folder.
+func (f *Folder) Close() { _ = f.root.Close() }
 
 // name is what messages call the file at path.
-func (f *folder) name(path string) string {
+func (f *Folder) name(path string) string {
 	return safetext.Line(filepath.Join(f.label, filepath.FromSlash(path)))
 }
 
-func (f *folder) fault(path string, err error) error {
+// Fault names the file at path in err.
+func (f *Folder) Fault(path string, err error) error {
 	// The os package does not export this error.
 	if err = diag.Cause(err); err.Error() == "path escapes from parent" {
 		err = errors.New("a link leads out of the package folder, or is absolute; copy the file in")
@@ -48,34 +51,34 @@ func (f *folder) fault(path string, err error) error {
 	return fmt.Errorf("%s: %w", f.name(path), err)
 }
 
-// protectFrom makes it an error to read the file at output, which the build would then destroy.
-func (f *folder) protectFrom(output string) error {
-	f.output, _ = os.Stat(output)
-	_, err := f.stat(manifest.FileName)
+// ProtectFrom makes it an error to read the file at output, which the build would then destroy.
+func (b *Build) ProtectFrom(output string) error {
+	b.folder.output, _ = os.Stat(output)
+	_, err := b.folder.stat(manifest.FileName)
 	return err
 }
 
-// has reports whether anything is at path, be it only a broken link.
-func (f *folder) has(path string) bool {
+// Has reports whether anything is at path, be it only a broken link.
+func (f *Folder) Has(path string) bool {
 	_, err := f.root.Lstat(path)
 	return !errors.Is(err, fs.ErrNotExist)
 }
 
 // stat follows links.
-func (f *folder) stat(path string) (fs.FileInfo, error) {
+func (f *Folder) stat(path string) (fs.FileInfo, error) {
 	info, err := f.root.Stat(path)
 	if err != nil {
-		return nil, f.fault(path, err)
+		return nil, f.Fault(path, err)
 	}
 	return info, f.checkInput(path, info)
 }
 
-func (f *folder) checkInput(path string, info fs.FileInfo) error {
+func (f *Folder) checkInput(path string, info fs.FileInfo) error {
 	switch {
 	case !info.IsDir() && !info.Mode().IsRegular():
-		return f.fault(path, errors.New("it is neither a regular file nor a folder"))
+		return f.Fault(path, errors.New("it is neither a regular file nor a folder"))
 	case f.output != nil && os.SameFile(info, f.output):
-		return diag.WithHint(f.fault(path, errors.New("it is both an input and the output")), "choose another output with -o")
+		return diag.WithHint(f.Fault(path, errors.New("it is both an input and the output")), "choose another output with -o")
 	}
 	return nil
 }
@@ -87,23 +90,23 @@ type entry struct {
 }
 
 // list returns what is in the folder at dir by name, less litter. An absent folder is empty.
-func (f *folder) list(dir string, skip func(path string) bool) ([]entry, error) {
-	if !f.has(dir) {
+func (f *Folder) list(dir string, skip func(path string) bool) ([]entry, error) {
+	if !f.Has(dir) {
 		return nil, nil
 	}
 	if info, err := f.stat(dir); err != nil {
 		return nil, err
 	} else if !info.IsDir() {
-		return nil, f.fault(dir, errors.New("it must be a folder"))
+		return nil, f.Fault(dir, errors.New("it must be a folder"))
 	}
 	handle, err := f.root.Open(dir)
 	if err != nil {
-		return nil, f.fault(dir, err)
+		return nil, f.Fault(dir, err)
 	}
 	defer handle.Close()
 	infos, err := handle.Readdir(-1)
 	if err != nil {
-		return nil, f.fault(dir, err)
+		return nil, f.Fault(dir, err)
 	}
 	slices.SortFunc(infos, func(a, b fs.FileInfo) int { return strings.Compare(a.Name(), b.Name()) })
 
@@ -130,45 +133,45 @@ func (f *folder) list(dir string, skip func(path string) bool) ([]entry, error) 
 func isHidden(path string) bool { return strings.HasPrefix(filepath.Base(path), ".") }
 
 // open returns the regular file at path.
-func (f *folder) open(path string) (*io.SectionReader, error) {
+func (f *Folder) open(path string) (*io.SectionReader, error) {
 	info, err := f.stat(path)
 	if err != nil {
 		return nil, err
 	}
 	if info.IsDir() {
-		return nil, f.fault(path, errors.New("it is a folder, not a file"))
+		return nil, f.Fault(path, errors.New("it is a folder, not a file"))
 	}
 	return f.data(entry{path, info}), nil
 }
 
 // read returns all of a file of at most limit bytes.
-func (f *folder) read(path string, limit int64) ([]byte, error) {
+func (f *Folder) read(path string, limit int64) ([]byte, error) {
 	data, err := f.open(path)
 	if err != nil {
 		return nil, err
 	}
 	if data.Size() > limit {
-		return nil, f.fault(path, fmt.Errorf("%d bytes are over the limit of %d", data.Size(), limit))
+		return nil, f.Fault(path, fmt.Errorf("%d bytes are over the limit of %d", data.Size(), limit))
 	}
 	whole := make([]byte, data.Size())
 	_, err = io.ReadFull(data, whole)
 	return whole, err
 }
 
-func (f *folder) data(e entry) *io.SectionReader {
+func (f *Folder) data(e entry) *io.SectionReader {
 	return io.NewSectionReader(&sourceFile{f, e}, 0, e.Size())
 }
 
 // A sourceFile is open only during a read, since a package may have more files than a process may hold open.
 type sourceFile struct {
-	folder *folder
+	folder *Folder
 	entry
 }
 
 func (s *sourceFile) ReadAt(p []byte, offset int64) (int, error) {
 	file, err := s.folder.root.Open(s.path)
 	if err != nil {
-		return 0, s.folder.fault(s.path, err)
+		return 0, s.folder.Fault(s.path, err)
 	}
 	defer file.Close()
 	n, err := file.ReadAt(p, offset)
@@ -176,7 +179,7 @@ func (s *sourceFile) ReadAt(p []byte, offset int64) (int, error) {
 		err = errors.New("it changed during the build")
 	}
 	if err != nil {
-		return 0, s.folder.fault(s.path, err)
+		return 0, s.folder.Fault(s.path, err)
 	}
 	return n, nil
 }

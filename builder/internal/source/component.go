@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"bytes"
@@ -16,8 +16,10 @@ import (
 	"github.com/midenpkg/midenpkg/wit"
 )
 
+// WITFile holds the WIT of a package as text.
+const WITFile = "component.wit"
+
 const (
-	witFile       = "component.wit"
 	watFile       = "component.wat"
 	witDepsFolder = "deps"
 )
@@ -27,8 +29,8 @@ const (
 type witSupplier func(namespace, name string) (data []byte, dependency string, err error)
 
 // loadComponent returns the canonical binary form of the package's WIT.
-func (b *build) loadComponent(supply witSupplier) ([]byte, error) {
-	pkg, err := b.folder.loadWIT(b.folder.witForms(), nil, supply)
+func (b *Build) loadComponent(supply witSupplier) ([]byte, error) {
+	pkg, err := b.folder.loadWIT(b.folder.WITForms(), nil, supply)
 	if err != nil {
 		return nil, err
 	}
@@ -45,16 +47,16 @@ func (b *build) loadComponent(supply witSupplier) ([]byte, error) {
 	return data, faults.Err()
 }
 
-// witForms returns the files at the top of the folder that hold its WIT.
-func (f *folder) witForms() []string {
-	return slices.DeleteFunc([]string{witFile, watFile, layout.Component}, func(form string) bool { return !f.has(form) })
+// WITForms returns the files at the top of the folder that hold its WIT.
+func (f *Folder) WITForms() []string {
+	return slices.DeleteFunc([]string{WITFile, watFile, layout.Component}, func(form string) bool { return !f.Has(form) })
 }
 
 // loadWIT reads all the forms, which must agree.
-func (f *folder) loadWIT(forms, features []string, supply witSupplier) (*wit.Package, error) {
+func (f *Folder) loadWIT(forms, features []string, supply witSupplier) (*wit.Package, error) {
 	if len(forms) == 0 {
-		return nil, diag.WithHint(fmt.Errorf("there is no %s, %s or %s in %s", witFile, watFile, layout.Component, f.label),
-			"describe what the package offers in %s; the least is `package my:name; world empty {}`", witFile)
+		return nil, diag.WithHint(fmt.Errorf("there is no %s, %s or %s in %s", WITFile, watFile, layout.Component, f.label),
+			"describe what the package offers in %s; the least is `package my:name; world empty {}`", WITFile)
 	}
 	first, err := f.loadForm(forms[0], features, supply)
 	if err != nil || len(forms) == 1 {
@@ -81,7 +83,7 @@ func (f *folder) loadWIT(forms, features []string, supply witSupplier) (*wit.Pac
 	return first, nil
 }
 
-func (f *folder) loadForm(form string, features []string, supply witSupplier) (*wit.Package, error) {
+func (f *Folder) loadForm(form string, features []string, supply witSupplier) (*wit.Package, error) {
 	if form == layout.Component {
 		data, err := f.read(form, codec.MaxComponentBytes)
 		if err != nil {
@@ -111,7 +113,7 @@ func (f *folder) loadForm(form string, features []string, supply witSupplier) (*
 // A checkedFS holds the files under deps/ to the rules for all inputs of a build.
 type checkedFS struct {
 	fs.FS
-	folder *folder
+	folder *Folder
 	fault  error
 }
 
@@ -135,8 +137,8 @@ type exactSupplier struct {
 }
 
 type witMiss struct {
-	wanted, held wit.PackageName
-	dependency   string
+	wanted, found wit.PackageName
+	dependency    string
 }
 
 func (s *exactSupplier) find(name wit.PackageName) ([]byte, error) {
@@ -171,8 +173,8 @@ func (s *exactSupplier) explain(err error) error {
 		if !strings.Contains(fault.Message, miss.wanted.String()) {
 			continue
 		}
-		fault.Hint = fmt.Sprintf("the dependency of that name holds %s; write that instead", miss.held)
-		if miss.wanted.Version != "" && miss.wanted.Version != miss.held.Version {
+		fault.Hint = fmt.Sprintf("the dependency of that name holds %s; write that instead", miss.found)
+		if miss.wanted.Version != "" && miss.wanted.Version != miss.found.Version {
 			fault.Hint += fmt.Sprintf(", or choose the other release with `midenpkg update %s@%s`", miss.dependency, miss.wanted.Version)
 		}
 		break
@@ -183,9 +185,9 @@ func (s *exactSupplier) explain(err error) error {
 // checkDeclared demands that a WIT package which the component uses is among
 // the dependencies. It goes by what the package will record, since a dependency
 // by path may have no requirement written.
-func (b *build) checkDeclared(used wit.PackageName) *diag.Diagnostic {
+func (b *Build) checkDeclared(used wit.PackageName) *diag.Diagnostic {
 	version, _ := semreq.ParseVersion(used.Version)
-	wanted := dependencyOn(used)
+	wanted := DependencyOn(used)
 	var fault *diag.Diagnostic
 	for _, declared := range b.dependencies.graph.Manifest.Dependencies {
 		if declared.Name != wanted.Name && declared.Name != used.Name {
@@ -202,11 +204,11 @@ func (b *build) checkDeclared(used wit.PackageName) *diag.Diagnostic {
 		return fault
 	}
 	return b.manifest.Errorf([]string{"dependencies"}, "the WIT uses %s, which is not among the dependencies", used).
-		WithHint("add this line under [dependencies]: %s", dependencyLine(wanted))
+		WithHint("add this line under [dependencies]: %s", DependencyLine(wanted))
 }
 
-// dependencyOn returns the plainest entry of [dependencies] that covers a WIT package.
-func dependencyOn(used wit.PackageName) manifest.Dependency {
+// DependencyOn returns the plainest entry of [dependencies] that covers a WIT package.
+func DependencyOn(used wit.PackageName) manifest.Dependency {
 	requirement, _, _ := strings.Cut(used.Version, "+")
 	if requirement == "" {
 		requirement = "*"
@@ -214,6 +216,7 @@ func dependencyOn(used wit.PackageName) manifest.Dependency {
 	return manifest.Dependency{Name: used.Namespace + "/" + used.Name, Requirement: requirement}
 }
 
-func dependencyLine(d manifest.Dependency) string {
+// DependencyLine writes d as a line of [dependencies].
+func DependencyLine(d manifest.Dependency) string {
 	return fmt.Sprintf("%q = %q", d.Name, d.Requirement)
 }

@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"context"
@@ -30,7 +30,7 @@ type extras struct {
 	folders int
 }
 
-func (b *build) loadExtras(ctx context.Context) (*extras, error) {
+func (b *Build) loadExtras(ctx context.Context) (*extras, error) {
 	var found extras
 	if err := b.walkExtras(ctx, &found, layout.ExtrasFolder, nil); err != nil {
 		return nil, err
@@ -49,7 +49,7 @@ func (b *build) loadExtras(ctx context.Context) (*extras, error) {
 	return &found, nil
 }
 
-func (b *build) switchedOff(path string) bool {
+func (b *Build) switchedOff(path string) bool {
 	return path+"/" == docsPath && !b.manifest.Docs || path+"/" == debugPath && !b.manifest.Debug
 }
 
@@ -59,7 +59,7 @@ func isVendored(path string) bool {
 }
 
 // walkExtras follows links. The limit on a path's length bounds its depth.
-func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above []entry) error {
+func (b *Build) walkExtras(ctx context.Context, found *extras, dir string, above []entry) error {
 	entries, err := b.folder.list(dir, b.switchedOff)
 	if err := errors.Join(err, ctx.Err()); err != nil {
 		return err
@@ -67,16 +67,16 @@ func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above
 	for _, e := range entries {
 		path := strings.TrimPrefix(e.path, extrasPrefix)
 		if err := pathrule.Check(path); err != nil {
-			return b.folder.fault(e.path, err)
+			return b.folder.Fault(e.path, err)
 		}
 		switch {
 		case max(len(found.files), found.folders) > codec.MaxExtras:
-			return b.folder.fault(layout.ExtrasFolder, fmt.Errorf("it is %w of %d files or folders", codec.ErrTooLarge, codec.MaxExtras))
+			return b.folder.Fault(layout.ExtrasFolder, fmt.Errorf("it is %w of %d files or folders", codec.ErrTooLarge, codec.MaxExtras))
 		case !e.IsDir() && isVendored(path):
 		case !e.IsDir():
 			found.files = append(found.files, codec.File{Path: path, Data: b.folder.data(e)})
 		case slices.ContainsFunc(above, func(parent entry) bool { return os.SameFile(parent.FileInfo, e.FileInfo) }):
-			return b.folder.fault(e.path, errors.New("a link leads back to a folder above it"))
+			return b.folder.Fault(e.path, errors.New("a link leads back to a folder above it"))
 		default:
 			found.folders++
 			if err := b.walkExtras(ctx, found, e.path, append(above, e)); err != nil {
@@ -87,8 +87,8 @@ func (b *build) walkExtras(ctx context.Context, found *extras, dir string, above
 	return nil
 }
 
-// checkOutsideExtras refuses an output that the next build would pack.
-func (b *build) checkOutsideExtras(output string) error {
+// CheckOutsideExtras refuses an output that the next build would pack.
+func (b *Build) CheckOutsideExtras(output string) error {
 	etc, _ := os.Stat(filepath.Join(b.folder.dir, layout.ExtrasFolder))
 	for at, _ := filepath.Abs(output); etc != nil && at != filepath.Dir(at); at = filepath.Dir(at) {
 		if info, err := os.Stat(at); err == nil && os.SameFile(info, etc) {

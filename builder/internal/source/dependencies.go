@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"context"
@@ -10,29 +10,29 @@ import (
 
 // BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].
 func BuildPath(ctx context.Context, job *deps.PathBuild) error {
-	b, err := openBuild(job.Dir, Options{Warn: func(warning string) { job.Warnings = append(job.Warnings, warning) }})
+	b, err := Open(job.Dir, Options{Warn: func(warning string) { job.Warnings = append(job.Warnings, warning) }})
 	if err != nil {
 		return err
 	}
-	defer b.close()
+	defer b.Close()
 	b.dependencies = &dependencies{graph: job.Graph, build: b, borrowed: true}
-	contents, err := b.gather(ctx)
+	contents, err := b.Gather(ctx)
 	if err == nil {
-		job.Package, err = b.encode(ctx, job.Output, contents)
+		job.Package, err = b.Encode(ctx, job.Output, contents)
 	}
 	return err
 }
 
 // dependencies is what a build knows of the packages that it needs.
 type dependencies struct {
-	build    *build
+	build    *Build
 	graph    *deps.Graph
 	borrowed bool         // the graph is part of another build's
 	vendored []codec.File // to go under etc/
 }
 
 // resolveDependencies chooses and fetches every package that the build needs.
-func (b *build) resolveDependencies(ctx context.Context) (d *dependencies, err error) {
+func (b *Build) resolveDependencies(ctx context.Context) (d *dependencies, err error) {
 	if b.dependencies == nil {
 		opts := b.opts.Dependencies
 		if opts.BuildPath == nil {

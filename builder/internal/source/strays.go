@@ -1,4 +1,4 @@
-package builder
+package source
 
 import (
 	"io/fs"
@@ -11,26 +11,26 @@ import (
 )
 
 // topEntries lists the top of the folder, for advice only: nothing there need be readable.
-func (f *folder) topEntries() []fs.DirEntry {
+func (f *Folder) topEntries() []fs.DirEntry {
 	entries, _ := fs.ReadDir(f.root.FS(), ".")
 	return slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return isHidden(e.Name()) })
 }
 
 func isOtherWIT(e fs.DirEntry) bool {
-	return !e.IsDir() && path.Ext(e.Name()) == ".wit" && !strings.EqualFold(e.Name(), witFile)
+	return !e.IsDir() && path.Ext(e.Name()) == ".wit" && !strings.EqualFold(e.Name(), WITFile)
 }
 
 // warnOfStrays names what was probably meant for the package, but lies where a build does not look.
-func (b *build) warnOfStrays(forest *mast.Forest) {
+func (b *Build) warnOfStrays(forest *mast.Forest) {
 	for _, e := range b.folder.topEntries() {
 		name, lower := b.folder.name(e.Name()), strings.ToLower(e.Name())
 		switch {
 		case slices.Contains([]string{layout.CodeFolder, layout.RodataFolder, layout.ExtrasFolder}, lower):
-			if !b.folder.has(lower) && (lower != layout.RodataFolder || b.manifest.Rodata == nil) {
+			if !b.folder.Has(lower) && (lower != layout.RodataFolder || b.manifest.Rodata == nil) {
 				b.warnf("%s is left out: the folder must be called %s", name, lower)
 			}
-		case isOtherWIT(e) && b.folder.has(witFile):
-			b.warnf("%s is left out: of the WIT files here, only %s is read", name, witFile)
+		case isOtherWIT(e) && b.folder.Has(WITFile):
+			b.warnf("%s is left out: of the WIT files here, only %s is read", name, WITFile)
 		case hasCodeExtension(e.Name()) && forest.NumNodes() == 0:
 			b.warnf("%s is left out, and the package has no code: code must lie in %s/", name, layout.CodeFolder)
 		}
