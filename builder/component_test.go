@@ -10,6 +10,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
@@ -84,8 +85,8 @@ func TestBadWITIsExplained(t *testing.T) {
 		"the WIT uses acme:base, which is not among the dependencies": {
 			"component.wit": "package a:b; world w { import acme:base/i; }", "deps/base.wit": "package acme:base; interface i {}"},
 	} {
-		if _, _, err := tryBuild(t, tree.writeWithoutWasm(t)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v\nwant %s", err, want)
+		if _, _, err := tryBuild(t, tree.writeWithoutWasm(t)); err == nil || !strings.Contains(diag.Text(err), want) {
+			t.Errorf("got %v\nwant %s", diag.Text(err), want)
 		}
 	}
 }

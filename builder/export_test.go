@@ -12,6 +12,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/masp"
@@ -82,7 +83,7 @@ func TestExportFollowsDependenciesOfDependencies(t *testing.T) {
 func TestVendoredCodeIsLinkedOrRecorded(t *testing.T) {
 	dir := copiedExample(t, "calculator")
 	_, _, err := tryExport(t, dir, builder.ExportOptions{})
-	wantText(t, fmt.Sprint(err), "the code of the vendored package examples/mathlib@0.1.0", "--link", "--drop vendored")
+	wantText(t, diag.Text(err), "the code of the vendored package examples/mathlib@0.1.0", "--link", "--drop vendored")
 
 	linked := decodedMASP(t, exportedFile(t, dir, builder.ExportOptions{Link: true}))
 	if len(linked.Forest().Externals()) != 0 || len(linked.Dependencies) != 0 {
