@@ -49,7 +49,7 @@ func BuildArchive(ctx context.Context, path string, reading ingest.Options, opts
 	opts.Dependencies.Confine, opts.Label = work.Dir(), filepath.Join(path, top)
 	result, err := Build(ctx, filepath.Join(work.Dir(), top), opts)
 	if err != nil {
-		return nil, renamedError{err, names}
+		return nil, diag.Reword(err, names)
 	}
 	return result, nil
 }
@@ -112,11 +112,3 @@ func spellings(dir, label string) []string {
 	}
 	return pairs
 }
-
-type renamedError struct {
-	error
-	names *strings.Replacer
-}
-
-func (e renamedError) Error() string { return e.names.Replace(e.error.Error()) }
-func (e renamedError) Unwrap() error { return e.error }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/ingest"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
@@ -34,7 +35,7 @@ func buildArchive(t *testing.T, path string) (data, messages string, err error) 
 		Output: output, Warn: func(warning string) { messages += warning + "\n" },
 	})
 	if err != nil {
-		messages += err.Error()
+		messages += diag.Text(err)
 	} else {
 		data = fileText(t, output)
 	}
@@ -122,7 +123,7 @@ func TestArchiveFaultsNameTheArchive(t *testing.T) {
 
 func TestTheArchiveIsNotOverwritten(t *testing.T) {
 	path := archived(t, sourceTree{}.write(t), "tar -cf", "s.tar", ".")
-	if _, err := builder.BuildArchive(t.Context(), path, ingest.Options{}, builder.Options{Output: path}); err == nil || !strings.Contains(err.Error(), "both the input and the output") {
+	if _, err := builder.BuildArchive(t.Context(), path, ingest.Options{}, builder.Options{Output: path}); err == nil || !strings.Contains(diag.Text(err), "both the input and the output") {
 		t.Error(err)
 	}
 }

@@ -120,7 +120,7 @@ func TestDependencySuppliesItsWIT(t *testing.T) {
 
 	tree["base/component.wit"] = strings.Replace(baseWIT, "1.2.0", "1.3.0", 1)
 	const want = "hint: the dependency of that name holds acme:base@1.3.0; write that instead"
-	if _, _, err := tryBuild(t, tree.writeWithoutWasm(t)); err == nil || !strings.Contains(err.Error(), want) {
+	if _, _, err := tryBuild(t, tree.writeWithoutWasm(t)); err == nil || !strings.Contains(diag.Text(err), want) {
 		t.Errorf("got %v\nwant %s", err, want)
 	}
 }
@@ -132,7 +132,7 @@ func TestWITDependenciesStayInsideTheFolder(t *testing.T) {
 		testenv.Missing(t, "this system makes no links: %v", err)
 	}
 	const want = "deps: a link leads out of the package folder, or is absolute; copy the file in"
-	if _, _, err := tryBuild(t, dir); err == nil || err.Error() != want {
+	if _, _, err := tryBuild(t, dir); err == nil || diag.Text(err) != want {
 		t.Errorf("got %v\nwant %s", err, want)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
@@ -40,7 +41,7 @@ func TestBadFoldersAreExplained(t *testing.T) {
 		"the package's own roots are:\n    0x":     {"lib/a.mast": code(mast.Version3), "manifest.toml": plainLibrary + "start = '" + other + "'"},
 		"manifest.toml:6:8: docs are on, but ":     {"manifest.toml": plainLibrary + "[extras]\ndocs = true", "etc/docs/page.html": ""},
 	} {
-		if _, _, err := tryBuild(t, tree.write(t)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := tryBuild(t, tree.write(t)); err == nil || !strings.Contains(diag.Text(err), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -86,7 +87,7 @@ func TestLinksStayInsideTheFolder(t *testing.T) {
 			testenv.Missing(t, "this system makes no links: %v", err)
 		}
 		data, _, err := tryBuild(t, dir)
-		if c.want != "" && (err == nil || !strings.Contains(err.Error(), c.want)) || c.want == "" && err != nil {
+		if c.want != "" && (err == nil || !strings.Contains(diag.Text(err), c.want)) || c.want == "" && err != nil {
 			t.Errorf("%s: got %v, want %q", c.link, err, c.want)
 		} else if err == nil {
 			if extras, _ := pkgtest.Parse(t, data).Extras(); len(extras) != 2 || extras[0].Size != 4 {
@@ -101,7 +102,7 @@ func TestAFileThatChangesFailsTheBuild(t *testing.T) {
 	_, err := builder.Build(t.Context(), dir, builder.Options{Output: t.TempDir(), Progress: func(int64, int64) {
 		_ = os.Truncate(filepath.Join(dir, "rodata", "0x0.bin"), 4<<20)
 	}})
-	if err == nil || !strings.Contains(err.Error(), "0x0.bin: it changed during the build") {
+	if err == nil || !strings.Contains(diag.Text(err), "0x0.bin: it changed during the build") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/oracletest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
@@ -68,7 +69,7 @@ func TestRealFilesBuildUnpackAndRebuild(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			data, _, err := tryBuild(t, sourceTree{"lib/" + name: fileText(t, path)}.write(t))
 			switch want, refused := refusals[name]; {
-			case refused && (err == nil || !strings.Contains(err.Error(), want)), !refused && err != nil:
+			case refused && (err == nil || !strings.Contains(diag.Text(err), want)), !refused && err != nil:
 				t.Errorf("got %v, want %q", err, want)
 			case refused:
 				t.Log(err)

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
@@ -88,7 +89,7 @@ func zipOf(paths ...string) func(*zip.Writer) {
 
 func wantError(t *testing.T, err error, want string) {
 	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
+	if err == nil || !strings.Contains(diag.Text(err), want) {
 		t.Errorf("got %v, want %q", err, want)
 	}
 }

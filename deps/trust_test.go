@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/signing"
@@ -55,7 +56,7 @@ func TestUpdateSparesAFileThatTheLockLinksTo(t *testing.T) {
 	}
 	refused := w.refuses("app", func() error { _, err := w.update("app"); return err }, "app/manifest.lock is a link to a file that is not a lock")
 	w.equal(w.read("notes.txt"), "the only copy\n")
-	if strings.Contains(refused.err.Error(), "only copy") {
+	if strings.Contains(diag.Text(refused.err), "only copy") {
 		t.Errorf("the error quotes the file: %v", refused.err)
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -168,7 +169,7 @@ func (w *world) refuses(name string, work func() error, words ...string) refusal
 	if err == nil {
 		w.Fatalf("no error; want %q", words)
 	}
-	w.contains(err.Error(), words...)
+	w.contains(diag.Text(err), words...)
 	if !maps.Equal(before, w.snapshot(name)) {
 		w.Error("the failure changed the folder")
 	}

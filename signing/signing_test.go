@@ -11,6 +11,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/signing"
 )
@@ -99,7 +100,7 @@ func TestASecretKeyIsNeverRepeatedOrReplaced(t *testing.T) {
 	_, asPath := signing.LoadSecretKey(string(text), nil)
 	_, asSignature := signing.LoadSignature(secretPath)
 	for _, err := range []error{asPublicFile, asPublicText, asPath, asSignature, fmt.Errorf("%#v", key)} {
-		if err == nil || strings.Contains(err.Error(), line[80:100]) || len(err.Error()) > len(dir)+150 {
+		if err == nil || strings.Contains(diag.Text(err), line[80:100]) || len(diag.Text(err)) > len(dir)+150 {
 			t.Errorf("got %v", err)
 		}
 	}

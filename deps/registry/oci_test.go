@@ -19,6 +19,7 @@ import (
 	"github.com/opencontainers/go-digest"
 
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/ocitest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
@@ -118,7 +119,7 @@ func TestFaultyRegistries(t *testing.T) {
 				}
 				return
 			}
-			if err == nil || !strings.HasPrefix(err.Error(), "demo/a@1.0.0") || !strings.Contains(err.Error(), c.want) || errors.Is(err, registry.ErrNotFound) {
+			if err == nil || !strings.HasPrefix(diag.Text(err), "demo/a@1.0.0") || !strings.Contains(diag.Text(err), c.want) || errors.Is(err, registry.ErrNotFound) {
 				t.Errorf("got %v, want %q", err, c.want)
 			}
 			if report := testenv.Must(cache.Verify(t.Context())); report.Packages != 0 {
@@ -128,7 +129,7 @@ func TestFaultyRegistries(t *testing.T) {
 	}
 
 	_, err := open("oci://"+ocitest.UnusedHost(t)).Versions(t.Context(), "demo/a")
-	if err == nil || !strings.Contains(err.Error(), "cannot reach the registry") || errors.Is(err, registry.ErrNotFound) {
+	if err == nil || !strings.Contains(diag.Text(err), "cannot reach the registry") || errors.Is(err, registry.ErrNotFound) {
 		t.Errorf("no server: %v", err)
 	}
 }
@@ -207,13 +208,13 @@ func TestTokenAuthRepeatsNoCredential(t *testing.T) {
 	host, r := behind(t, server, realm)
 	t.Setenv("DOCKER_CONFIG", ocitest.DockerConfig(t, host, ocitest.Password))
 	publish(t, r, pkgtest.Library(t, "a", "1.0.0"))
-	if _, err := r.Versions(t.Context(), "private"); err == nil || !strings.Contains(err.Error(), "403 Forbidden (refused Bearer ***)") {
+	if _, err := r.Versions(t.Context(), "private"); err == nil || !strings.Contains(diag.Text(err), "403 Forbidden (refused Bearer ***)") {
 		t.Errorf("got %v", err)
 	}
 
 	host, r = behind(t, server, realm)
 	t.Setenv("DOCKER_CONFIG", ocitest.DockerConfig(t, host, wrong))
-	if _, err := r.Versions(t.Context(), "a"); err == nil || !strings.Contains(err.Error(), "401 Unauthorized (refused *** Basic ***)") {
+	if _, err := r.Versions(t.Context(), "a"); err == nil || !strings.Contains(diag.Text(err), "401 Unauthorized (refused *** Basic ***)") {
 		t.Errorf("got %v", err)
 	}
 }

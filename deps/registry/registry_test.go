@@ -15,6 +15,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/ocitest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
@@ -93,7 +94,7 @@ func testRegistry(t *testing.T, location string) {
 		}
 		vendoring := pkgtest.Contents("vendoring", "1.0.0")
 		vendoring.Extras = []codec.File{pkgtest.Vendor(t, data)}
-		if _, err := r.Publish(t.Context(), pkgtest.Parse(t, pkgtest.Marshal(t, vendoring)), registry.PublishOptions{}); err == nil || !strings.Contains(err.Error(), "it vendors fixed@1.0.0") {
+		if _, err := r.Publish(t.Context(), pkgtest.Parse(t, pkgtest.Marshal(t, vendoring)), registry.PublishOptions{}); err == nil || !strings.Contains(diag.Text(err), "it vendors fixed@1.0.0") {
 			t.Errorf("a vendored package: %v", err)
 		}
 	})
@@ -152,7 +153,7 @@ func TestATamperedFolderIsCaught(t *testing.T) {
 		path := filepath.Join("v1", "@a", c[0])
 		pkgtest.WriteFiles(t, dir, map[string]string{path: strings.Replace(string(testenv.Must(os.ReadFile(filepath.Join(dir, path)))), c[1], c[2], 1)})
 		_, err := fetch(t, open(dir), vendorcache.New(t.TempDir()), registry.Request{Name: "a", Version: "1.0.0"})
-		if err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), "a@1.0.0 in registry") {
+		if err == nil || !strings.Contains(diag.Text(err), want) || !strings.HasPrefix(diag.Text(err), "a@1.0.0 in registry") {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -160,7 +161,7 @@ func TestATamperedFolderIsCaught(t *testing.T) {
 
 func TestLocations(t *testing.T) {
 	for _, location := range []string{"oci://me:hunter2@localhost/x", "me:hunter2@localhost/x", "https://localhost/?token=hunter2", "oci://localhost/Hunter2"} {
-		if _, err := registry.Open(location, registry.Options{}); err == nil || strings.Contains(strings.ToLower(err.Error()), "hunter2") {
+		if _, err := registry.Open(location, registry.Options{}); err == nil || strings.Contains(strings.ToLower(diag.Text(err)), "hunter2") {
 			t.Errorf("%s: got %v", location, err)
 		}
 	}

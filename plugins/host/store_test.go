@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/home"
 	"github.com/midenpkg/midenpkg/plugins/host"
 	"github.com/midenpkg/midenpkg/plugins/internal/formattest"
@@ -33,7 +34,7 @@ func appendByte(t *testing.T, path string) {
 
 func wantError(t *testing.T, err error, words string) {
 	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), words) {
+	if err == nil || !strings.Contains(diag.Text(err), words) {
 		t.Errorf("got %v, want %q", err, words)
 	}
 }
@@ -103,7 +104,7 @@ func TestDetect(t *testing.T) {
 		{"x.tar", []byte("\xfd7zXZ\x00"), "this is xz data"},
 	} {
 		plugin, err := host.Detect(host.Source{Name: c.name, Data: c.data})
-		if err == nil && plugin.Name != c.want || err != nil && (len(c.want) < 6 || !errors.Is(err, host.ErrUnknownFormat) || !strings.Contains(err.Error(), c.want)) {
+		if err == nil && plugin.Name != c.want || err != nil && (len(c.want) < 6 || !errors.Is(err, host.ErrUnknownFormat) || !strings.Contains(diag.Text(err), c.want)) {
 			t.Errorf("%q, %.8q: got %v, %v; want %s", c.name, c.data, plugin, err, c.want)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
@@ -37,7 +38,8 @@ func (b *Build) segmentsOfSection() ([]rodata.Segment, error) {
 		if s.Path != "" {
 			var err error
 			if data, err = b.folder.open(s.Path); err != nil {
-				faults = append(faults, b.manifest.Errorf([]string{"rodata", s.Key, "path"}, "%v", err))
+				fault := b.manifest.Errorf([]string{"rodata", s.Key, "path"}, "%v", err)
+				faults = append(faults, fault.WithHint("%s", strings.Join(diag.Hints(err), "; ")))
 				continue
 			}
 			used[s.Path] = true

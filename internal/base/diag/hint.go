@@ -29,28 +29,75 @@ type unhinted struct{ error }
 
 func (u unhinted) Unwrap() error { return u.error }
 
+// Reword returns err with its text and its hints passed through names.
+func Reword(err error, names *strings.Replacer) error { return reworded{err, names} }
+
+type reworded struct {
+	error
+	names *strings.Replacer
+}
+
+func (r reworded) Error() string { return r.names.Replace(r.error.Error()) }
+func (r reworded) Unwrap() error { return r.error }
+
 // Hints returns the advice attached to err and to the errors it wraps, innermost first.
 func Hints(err error) []string {
+	var hints []string
 	switch err := err.(type) { //nolint:errorlint // this function walks the chain itself
-	case nil, unhinted:
-		return nil
+	case unhinted:
 	case hinted:
-		return append(Hints(err.error), err.hint)
-	case interface{ Unwrap() []error }:
-		var hints []string
-		for _, inner := range err.Unwrap() {
+		hints = append(Hints(err.error), err.hint)
+	case reworded:
+		for _, hint := range Hints(err.error) {
+			hints = append(hints, err.names.Replace(hint))
+		}
+	default:
+		for _, inner := range wrapped(err) {
 			for _, hint := range Hints(inner) {
 				if !slices.Contains(hints, hint) {
 					hints = append(hints, hint)
 				}
 			}
 		}
-		return hints
 	}
-	return Hints(errors.Unwrap(err))
+	return hints
 }
 
-// Text renders an error for a person: its text, then a line for each hint.
+// Text renders an error for a person: its text, and a line for each hint. Among
+// joined errors, a hint stands below the one that it belongs to.
 func Text(err error) string {
-	return strings.Join(append([]string{err.Error()}, Hints(err)...), hintPrefix)
+	switch err := err.(type) { //nolint:errorlint // this function walks the chain itself
+	case unhinted:
+		return err.Error()
+	case hinted:
+		return Text(err.error) + hintPrefix + err.hint
+	case reworded:
+		return err.names.Replace(Text(err.error))
+	}
+	var text strings.Builder
+	var last []string // the hints of errors that do not end a line of err's text
+	rest := err.Error()
+	for _, inner := range wrapped(err) {
+		before, after, quoted := strings.Cut(rest, inner.Error())
+		if !quoted || (after != "" && after[0] != '\n') {
+			last = append(last, Hints(inner)...)
+			continue
+		}
+		text.WriteString(before + Text(inner))
+		rest = after
+	}
+	text.WriteString(rest)
+	for _, hint := range last {
+		text.WriteString(hintPrefix + hint)
+	}
+	return text.String()
+}
+
+// wrapped returns the errors directly inside err.
+func wrapped(err error) []error {
+	inner := []error{errors.Unwrap(err)}
+	if several, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // one level only
+		inner = slices.Clone(several.Unwrap())
+	}
+	return slices.DeleteFunc(inner, func(err error) bool { return err == nil })
 }
