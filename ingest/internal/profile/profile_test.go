@@ -22,7 +22,7 @@ var operations = []string{
 // copyOfShipped returns a project that holds the checkout's arch folder.
 func copyOfShipped(t *testing.T) string {
 	root := t.TempDir()
-	if err := os.CopyFS(filepath.Join(root, "arch"), os.DirFS(testenv.Root(t, "arch"))); err != nil {
+	if err := os.CopyFS(filepath.Join(root, "arch"), os.DirFS(testenv.Root(t, "examples", "archive-profiles", "arch"))); err != nil {
 		t.Fatal(err)
 	}
 	return root
@@ -142,7 +142,7 @@ func TestFindRootStopsAtTheRepository(t *testing.T) {
 
 func FuzzSchemas(f *testing.F) {
 	for _, name := range []string{tarFile, IndexPath} {
-		seed, err := os.ReadFile(testenv.Root(f, name))
+		seed, err := os.ReadFile(testenv.Root(f, "examples", "archive-profiles", name))
 		if err != nil {
 			f.Fatal(err)
 		}

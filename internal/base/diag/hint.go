@@ -66,9 +66,10 @@ func Hints(err error) []string {
 // Text renders an error for a person: its text, and a line for each hint. Among
 // joined errors, a hint stands below the one that it belongs to.
 func Text(err error) string {
-	switch err := err.(type) { //nolint:errorlint // this function walks the chain itself
-	case unhinted:
+	if len(Hints(err)) == 0 {
 		return err.Error()
+	}
+	switch err := err.(type) { //nolint:errorlint // this function walks the chain itself
 	case hinted:
 		return Text(err.error) + hintPrefix + err.hint
 	case reworded:

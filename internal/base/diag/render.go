@@ -38,7 +38,9 @@ func (d *Diagnostic) Error() string {
 }
 
 func (d *Diagnostic) excerpt() string {
-	line := []rune(d.Source)
+	// A line can take megabytes, so no more of it is decoded than can be shown.
+	reach := (max(d.Column, 1) + 2*excerptMargin) * utf8.UTFMax
+	line := []rune(d.Source[:min(len(d.Source), reach)])
 	start := min(max(d.Column-1, 0), len(line))
 	end := min(start+min(d.Length, excerptMargin), len(line))
 	from, to := max(start-excerptMargin, 0), min(end+excerptMargin, len(line))
