@@ -2,7 +2,6 @@ package builder_test
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -18,7 +17,7 @@ import (
 func archived(t *testing.T, dir, command, name string, files ...string) string {
 	t.Helper()
 	path, words := filepath.Join(t.TempDir(), name), strings.Fields(command)
-	cmd := exec.Command(testenv.Tool(t, words[0]), append(append(words[1:], path), files...)...)
+	cmd := testenv.Command(t, words[0], append(append(words[1:], path), files...)...)
 	cmd.Dir = dir
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", command, err, out)
@@ -66,11 +65,13 @@ func TestAnArchiveBuildsAsItsFolderDoes(t *testing.T) {
 		"sample-1.0/rodata/._0x10.bin": resourceFork, "sample-1.0/etc/._b": resourceFork,
 	})
 	for name, command := range map[string]string{"s.tar": "tar -cf", "s.tgz": "tar -czf", "s.zip": "zip -qry"} {
-		for _, from := range []string{parent, dir} {
-			if got, messages, _ := buildArchive(t, archived(t, from, command, name, ".")); got != want || messages != "" {
-				t.Errorf("%s of %s builds to other bytes: %s", name, from, messages)
+		t.Run(name, func(t *testing.T) {
+			for _, from := range []string{parent, dir} {
+				if got, messages, _ := buildArchive(t, archived(t, from, command, name, ".")); got != want || messages != "" {
+					t.Errorf("%s builds to other bytes: %s", from, messages)
+				}
 			}
-		}
+		})
 	}
 }
 

@@ -18,8 +18,8 @@ import (
 )
 
 func TestHelloBuildsToTheReferenceBytes(t *testing.T) {
-	data := builtBytes(t, testenv.Shared(t, "mpkg", "hello"))
-	if string(data) != fileText(t, testenv.Shared(t, "mpkg", "hello.mpkg")) {
+	data := builtBytes(t, testenv.Root(t, "testdata", "mpkg", "hello"))
+	if string(data) != fileText(t, testenv.Root(t, "testdata", "mpkg", "hello.mpkg")) {
 		t.Fatal("hello builds to other bytes than hello.mpkg")
 	}
 	roundTrip(t, data)

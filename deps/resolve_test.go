@@ -75,11 +75,11 @@ func TestFoundNowhere(t *testing.T) {
 
 func TestTheReferenceFolderBuildsWithWarningsAndNoLock(t *testing.T) {
 	w := newWorld(t)
-	w.check(os.CopyFS(w.path("hello"), os.DirFS(testenv.Shared(t, "mpkg", "hello"))))
+	w.check(os.CopyFS(w.path("hello"), os.DirFS(testenv.Root(t, "testdata", "mpkg", "hello"))))
 	data, warnings, err := w.tryBuild("hello")
 	w.check(err)
 	w.contains(warnings, `dependency foo "0.1.0" was found nowhere`, `dependency bar "2.0.0" pinned to 0x111111111111... was found nowhere`)
-	if !bytes.Equal(data, testenv.Must(os.ReadFile(testenv.Shared(t, "mpkg", "hello.mpkg")))) || w.has("hello/manifest.lock") {
+	if !bytes.Equal(data, testenv.Must(os.ReadFile(testenv.Root(t, "testdata", "mpkg", "hello.mpkg")))) || w.has("hello/manifest.lock") {
 		t.Error("the bytes differ, or a lock was written")
 	}
 }

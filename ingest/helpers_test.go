@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -50,10 +49,10 @@ func folderOf(tb testing.TB, files tree) string {
 // tool runs an outside program in dir and returns its output.
 func tool(tb testing.TB, dir string, input []byte, name string, args ...string) []byte {
 	tb.Helper()
-	cmd := exec.Command(testenv.Tool(tb, name), args...)
+	cmd := testenv.Command(tb, name, args...)
 	var stderr bytes.Buffer
 	cmd.Dir, cmd.Stdin, cmd.Stderr = dir, bytes.NewReader(input), &stderr
-	cmd.Env = append(os.Environ(), "LC_ALL=C.UTF-8", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1")
+	cmd.Env = append(cmd.Env, "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1")
 	out, err := cmd.Output()
 	if err != nil {
 		tb.Fatalf("%s %v: %v\n%s", name, args, err, &stderr)

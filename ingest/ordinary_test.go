@@ -116,7 +116,7 @@ func TestLinksOfRealTools(t *testing.T) {
 	dir := folderOf(t, tree{"a": "shared"})
 	testenv.Check(t, os.Link(filepath.Join(dir, "a"), filepath.Join(dir, "b")))
 	testenv.Check(t, os.Symlink("a", filepath.Join(dir, "s")))
-	for _, archive := range [][]byte{tool(t, dir, nil, "tar", "-cf", "-", "."), tool(t, dir, nil, "bsdtar", "-czf", "-", "."), zipped(t, dir, "-y", ".")} {
+	eachArchive(t, dir, []string{"tar -cf", "bsdtar -czf", "zip -qry"}, func(t *testing.T, archive []byte) {
 		out, result := extracted(t, archive, ingest.Options{})
 		writeFile(t, filepath.Join(out, "a"), []byte("changed"))
 		archivetest.WantTree(t, out, tree{"a": "changed", "b": "shared"})
@@ -126,6 +126,17 @@ func TestLinksOfRealTools(t *testing.T) {
 		if issue := refused(t, archive, ingest.Options{DenyLinks: true}); issue.Code != 6 {
 			t.Error(issue)
 		}
+	})
+}
+
+// eachArchive packs dir with each command, in a subtest that skips without that tool.
+func eachArchive(t *testing.T, dir string, commands []string, check func(t *testing.T, archive []byte)) {
+	for _, command := range commands {
+		t.Run(command, func(t *testing.T) {
+			words, path := strings.Fields(command), filepath.Join(t.TempDir(), "archive.bin")
+			tool(t, dir, nil, words[0], append(words[1:], path, ".")...)
+			check(t, testenv.Must(os.ReadFile(path)))
+		})
 	}
 }
 
@@ -225,11 +236,11 @@ func TestModes(t *testing.T) {
 		testenv.Check(t, os.Chmod(filepath.Join(dir, name), mode))
 	}
 	want := map[string]fs.FileMode{"setuid": 0o700, "private": 0o600, "readonly": 0o400, "sticky": fs.ModeDir | 0o700}
-	for _, archive := range [][]byte{tool(t, dir, nil, "tar", "-cf", "-", "."), zipped(t, dir, "-X", ".")} {
+	eachArchive(t, dir, []string{"tar -cf", "zip -qrX"}, func(t *testing.T, archive []byte) {
 		if out, result := extracted(t, archive, ingest.Options{}); !maps.Equal(modes(t, out), want) {
 			t.Errorf("%s: %v", result.Format, modes(t, out))
 		}
-	}
+	})
 }
 
 func TestGoSourceExtractsAsWithTarAndUnzip(t *testing.T) {

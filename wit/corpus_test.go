@@ -168,6 +168,6 @@ func TestMidenSamples(t *testing.T) {
 }
 
 func TestHelloIsKept(t *testing.T) {
-	data := must(os.ReadFile(testenv.Shared(t, "mpkg", "hello", "component.wasm")))(t)
+	data := must(os.ReadFile(testenv.Root(t, "testdata", "mpkg", "hello", "component.wasm")))(t)
 	wantSame(t, "the encoding", must(must(wit.Decode(data))(t).Encode())(t), data)
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -35,8 +34,7 @@ func install(t *testing.T) {
 
 func pack(t *testing.T, args ...string) []byte {
 	t.Helper()
-	testenv.Tool(t, "zstd")
-	archive, err := exec.Command(testenv.Tool(t, "tar"), append([]string{"--zstd", "-cf", "-"}, args...)...).Output()
+	archive, err := testenv.Command(t, "tar", append([]string{"--zstd", "-cf", "-"}, args...)...).Output()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -74,25 +74,33 @@ func TestArchivesOfRealTools(t *testing.T) {
 		files[fmt.Sprint("many/", i)] = strings.Repeat("x", i)
 	}
 	dir := formattest.Folder(t, files)
-	toFile := func(input string, flags ...string) []byte {
-		path := filepath.Join(t.TempDir(), "x.zip")
-		formattest.Tool(t, dir, []byte(input), "zip", append(flags, "-qr", path, ".")...)
-		archive, _ := os.ReadFile(path)
-		return archive
-	}
-	for name, archive := range map[string][]byte{
-		"plain":            toFile(""),
-		"stored":           toFile("", "-0"),
-		"zip64":            toFile("", "-fz"),
-		"comment":          toFile("has PK\x05\x06 in it, and more than a record's length", "-z"),
-		"data descriptors": formattest.Tool(t, dir, nil, "zip", "-qr", "-", "."),
-		"bsdtar, padded":   formattest.Tool(t, dir, nil, "env", "LC_ALL=C.UTF-8", "bsdtar", "--format=zip", "-cf", "-", "."),
+	for name, command := range map[string]string{
+		"plain":            "zip -qr FILE .",
+		"stored":           "zip -0 -qr FILE .",
+		"zip64":            "zip -fz -qr FILE .",
+		"comment":          "zip -z -qr FILE .",
+		"data descriptors": "zip -qr - .",
+		"bsdtar, padded":   "bsdtar --format=zip -cf - .",
 	} {
-		if r := read(t, archive); !maps.Equal(r.Files(t), files) {
-			t.Errorf("%s: %d entries", name, len(r.Items))
-		}
+		t.Run(name, func(t *testing.T) {
+			words, path := strings.Fields(command), filepath.Join(t.TempDir(), "x.zip")
+			if i := slices.Index(words, "FILE"); i >= 0 {
+				words[i] = path
+			}
+			comment := []byte("has PK\x05\x06 in it, and more than a record's length")
+			archive := formattest.Tool(t, dir, comment, words[0], words[1:]...)
+			if written, err := os.ReadFile(path); err == nil {
+				archive = written
+			}
+			if r := read(t, archive); !maps.Equal(r.Files(t), files) {
+				t.Errorf("%d entries", len(r.Items))
+			}
+		})
 	}
-	piped := read(t, formattest.Tool(t, dir, []byte("piped"), "zip", "-q", "-", "-"))
+}
+
+func TestAZipOfStandardInput(t *testing.T) {
+	piped := read(t, formattest.Tool(t, t.TempDir(), []byte("piped"), "zip", "-q", "-", "-"))
 	if !maps.Equal(piped.Files(t), map[string]string{"-": "piped"}) {
 		t.Errorf("zip - -: %v", piped.Items)
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -25,7 +24,7 @@ func TestArchivesAreReproducibleAndOpenWithTheUsualTools(t *testing.T) {
 			if again, _ := c.pack("top", files); !bytes.Equal(archive, again) {
 				t.Error("a second run gave other bytes")
 			}
-			open := exec.Command(testenv.Tool(t, c.tool), c.flags, "release.bin")
+			open := testenv.Command(t, c.tool, c.flags, "release.bin")
 			open.Dir = t.TempDir()
 			testenv.Check(t, os.WriteFile(filepath.Join(open.Dir, "release.bin"), archive, 0o666))
 			if said, err := open.CombinedOutput(); err != nil || len(said) > 0 {

@@ -3,9 +3,9 @@
 package testenv
 
 import (
-	"bytes"
+	"errors"
+	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 )
@@ -29,27 +29,18 @@ func Root(tb testing.TB, elem ...string) string {
 	}
 }
 
-// Shared returns a path in the folder of outside test data, ../shared beside the checkout.
+// Shared returns a path in ../shared, the folder of other projects' test data
+// beside the checkout. Without that folder the test skips, in CI too, since no
+// clone comes with it. With the folder, a missing path fails the test.
 func Shared(tb testing.TB, elem ...string) string {
 	tb.Helper()
-	path := Root(tb, append([]string{"..", "shared"}, elem...)...)
+	folder := Root(tb, "..", "shared")
+	if _, err := os.Stat(folder); errors.Is(err, fs.ErrNotExist) {
+		tb.Skipf("there is no folder of outside test data at %s", folder)
+	}
+	path := filepath.Join(folder, filepath.Join(elem...))
 	if _, err := os.Stat(path); err != nil {
-		Missing(tb, "the outside test data is absent: %v", err)
-	}
-	return path
-}
-
-// Tool returns the path of an outside program. "tar" is GNU tar, whose options the tests use.
-func Tool(tb testing.TB, name string) string {
-	tb.Helper()
-	path, err := exec.LookPath(name)
-	if err != nil {
-		Missing(tb, "%s is not installed", name)
-	}
-	if name == "tar" {
-		if version, _ := exec.Command(path, "--version").Output(); !bytes.Contains(version, []byte("GNU tar")) {
-			Missing(tb, "%s is not GNU tar", path)
-		}
+		tb.Fatalf("the outside test data is incomplete: %v", err)
 	}
 	return path
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"math/rand/v2"
-	"os/exec"
 	"slices"
 	"strings"
 	"testing"
@@ -131,7 +130,7 @@ func Folder(tb testing.TB, files map[string]string) string {
 func Tool(tb testing.TB, dir string, input []byte, name string, args ...string) []byte {
 	tb.Helper()
 	var complaints bytes.Buffer
-	cmd := exec.Command(testenv.Tool(tb, name), args...)
+	cmd := testenv.Command(tb, name, args...)
 	cmd.Dir, cmd.Stdin, cmd.Stderr = dir, bytes.NewReader(input), &complaints
 	output, err := cmd.Output()
 	if err != nil {
