@@ -12,8 +12,6 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func init() { scriptCommands["mkarchive"] = scriptMakeArchive }
-
 // mkarchive FILE DIR archives a folder as a tar, a zip or, for any other extension, a tgz.
 func scriptMakeArchive(ts *testscript.TestScript, _ bool, args []string) {
 	var out bytes.Buffer

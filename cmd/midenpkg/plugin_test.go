@@ -7,8 +7,6 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func init() { scriptCommands["gobuild"] = scriptGoBuild }
-
 // gobuild ARGS... runs go build with the test's own environment, for its caches, but offline.
 func scriptGoBuild(ts *testscript.TestScript, _ bool, args []string) {
 	build := exec.Command("go", append([]string{"build", "-buildvcs=false"}, args...)...)

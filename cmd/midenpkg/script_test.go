@@ -22,18 +22,27 @@ func TestMain(m *testing.M) {
 
 // scriptCommands are the commands that scripts have beyond testscript's own.
 var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
-	"status":   scriptStatus,
-	"copytree": scriptCopyTree,
-	"needs":    scriptNeeds,
-	"rebuilds": scriptRebuilds,
-	"registry": scriptRegistry,
+	"gobuild":    scriptGoBuild,
+	"mkarchive":  scriptMakeArchive,
+	"signanew":   scriptSignAnew,
+	"substitute": scriptSubstitute,
+	"status":     scriptStatus,
+	"copytree":   scriptCopyTree,
+	"needs":      scriptNeeds,
+	"rebuilds":   scriptRebuilds,
+	"registry":   scriptRegistry,
 }
 
 // TestScripts runs testdata/script. $ROOT is the checkout.
 func TestScripts(t *testing.T) {
+	params := scriptParams(t)
+	params.Dir = filepath.Join("testdata", "script")
+	testscript.Run(t, params)
+}
+
+func scriptParams(t *testing.T) testscript.Params {
 	root := testenv.Root(t)
-	testscript.Run(t, testscript.Params{
-		Dir:                 filepath.Join("testdata", "script"),
+	return testscript.Params{
 		Cmds:                scriptCommands,
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
@@ -42,7 +51,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv(home.Variable, filepath.Join(env.WorkDir, ".home"))
 			return nil
 		},
-	})
+	}
 }
 
 // status N PROGRAM ARGS... runs a program and demands exit status N.

@@ -9,11 +9,6 @@ import (
 	"github.com/midenpkg/midenpkg/signing"
 )
 
-func init() {
-	scriptCommands["substitute"] = scriptSubstitute
-	scriptCommands["signanew"] = scriptSignAnew
-}
-
 // substitute FILE OLD NEW replaces the first OLD in a file, text or not.
 func scriptSubstitute(ts *testscript.TestScript, _ bool, args []string) {
 	before, after, found := strings.Cut(ts.ReadFile(args[0]), args[1])
