@@ -235,7 +235,7 @@ func BenchmarkAgainstMidenCore(b *testing.B) {
 	path := save(b, data)[0]
 	var ours, theirs []time.Duration
 	for b.Loop() {
-		theirs = append(theirs, oracletest.VM25.ValidationTime(b, path, rounds))
+		theirs = append(theirs, oracletest.VM35.ValidationTime(b, path, rounds))
 		for range rounds {
 			start := time.Now()
 			decode(b, data)

@@ -15,11 +15,20 @@ type Forest struct {
 type Package struct {
 	Name, Version, Description, Kind string
 
-	Digest       mast.Digest
+	Digest       mast.Digest // what a dependency record holds
 	Exports      []Export
 	Dependencies []Dependency
 	Sections     []Section
 	Forest       Forest
+
+	// Only the releases of Recent give these two.
+	Commitments Commitments
+	Unusable    string // why the package, though it loads, cannot be run or linked
+}
+
+// Commitments are the digests of a package. VM 0.29 has only Interface and Forest.
+type Commitments struct {
+	Interface, Forest, Code, Dependency, Artifacts, Package mast.Digest
 }
 
 // An Export is a procedure, constant or type of a package.

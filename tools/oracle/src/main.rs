@@ -4,12 +4,20 @@
 
 mod args;
 mod assemble;
+#[cfg(feature = "since29")]
+mod core_library;
 mod inspect;
 mod run;
+#[cfg(feature = "since29")]
+mod strip;
+#[cfg(feature = "since30")]
+mod types;
 
 #[cfg_attr(feature = "vm20", path = "vm20.rs")]
 #[cfg_attr(any(feature = "vm22", feature = "vm23"), path = "vm22.rs")]
 #[cfg_attr(feature = "vm25", path = "vm25.rs")]
+#[cfg_attr(feature = "vm29", path = "vm29.rs")]
+#[cfg_attr(feature = "since30", path = "vm35.rs")]
 mod vm;
 
 use std::process::ExitCode;
@@ -24,11 +32,18 @@ fn main() -> ExitCode {
     let command = words.next().unwrap_or_default();
     let answer = Args::parse(words).and_then(|args| match command.as_str() {
         "assemble" => assemble::assemble(args),
+        "check" => inspect::check(args),
         "load" => inspect::load(args),
         "time" => inspect::time(args),
         "describe" => inspect::describe(args),
         "run" => run::run(args),
-        _ => Err("the commands are assemble, load, time, describe and run".into()),
+        #[cfg(feature = "since29")]
+        "strip" => strip::strip(args),
+        #[cfg(feature = "since29")]
+        "core" => core_library::write(args),
+        #[cfg(feature = "since30")]
+        "add-types" => types::add(args),
+        _ => Err(format!("the oracle of this VM release has no command {command:?}").into()),
     });
     match answer {
         Ok(json) => {

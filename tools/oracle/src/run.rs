@@ -4,7 +4,11 @@ use std::sync::Arc;
 
 use miden_core::{Felt, Word, mast::MastForest};
 use miden_mast_package::{Package, PackageExport};
-use miden_processor::{DefaultHost, Kernel, Program};
+#[cfg(not(feature = "since29"))]
+use miden_processor::Kernel;
+#[cfg(feature = "since29")]
+use miden_processor::KernelDescriptor as Kernel;
+use miden_processor::{DefaultHost, Program};
 use serde_json::{Value, json};
 
 use crate::{
@@ -16,6 +20,11 @@ pub fn run(mut args: Args) -> Result<Value> {
     let entry = args.last("entry");
     let kernel = args.last("kernel").map(|path| read(&path, vm::read_package)).transpose()?;
     let stack = parse_stack(&args.last("stack").unwrap_or_default())?;
+    let mut host = DefaultHost::default();
+    #[cfg(feature = "since29")]
+    if let Some(part) = args.last("core") {
+        crate::core_library::load(&part, &mut host)?;
+    }
     let paths = args.operands()?;
 
     let mut forests: Vec<_> = kernel.iter().map(vm::forest).collect();
@@ -26,7 +35,6 @@ pub fn run(mut args: Args) -> Result<Value> {
         Some(entry) => program_at(Word::try_from(entry.as_str())?, &forests, kernel.as_ref())?,
         None => vm::program(&read(paths.first().ok_or("no file to run")?, vm::read_package)?)?,
     };
-    let mut host = DefaultHost::default();
     for forest in forests {
         host.load_library(forest)?;
     }

@@ -61,7 +61,10 @@ pub fn hashless(forest: &MastForest) -> Option<Vec<u8>> {
 
 pub fn execute(program: &Program, stack: Vec<Felt>, host: &mut DefaultHost) -> Result<Vec<Felt>> {
     let stack = StackInputs::new(&stack)?;
+    #[cfg(not(feature = "since29"))]
     let done = miden_processor::execute_sync(program, stack, Default::default(), host, Default::default())?;
+    #[cfg(feature = "since29")]
+    let done = miden_processor::FastProcessor::new(stack).execute_sync(program, host)?;
     #[cfg(feature = "vm22")]
     return Ok(done.stack_outputs().to_vec());
     #[cfg(not(feature = "vm22"))]

@@ -7,7 +7,7 @@ use miden_assembly::{
     library::LibraryExport,
 };
 pub use miden_core::utils::{Deserializable, Serializable};
-use miden_core::{Felt, mast::MastForest};
+use miden_core::{Felt, Word, mast::MastForest};
 use miden_mast_package::{
     ConstantExport, Dependency, MastArtifact, Package, PackageExport, PackageKind, PackageManifest,
     ProcedureExport, TypeExport,
@@ -88,6 +88,10 @@ pub fn read_forest(bytes: &[u8]) -> Result<MastForest> {
     Ok(MastForest::read_from_bytes(bytes)?)
 }
 
+pub fn digest(package: &Package) -> Word {
+    package.digest()
+}
+
 pub fn forest(package: &Package) -> Arc<MastForest> {
     Arc::new(package.mast.mast_forest().clone())
 }
@@ -107,6 +111,11 @@ pub fn version(package: &Package) -> Option<String> {
 pub fn dependency_facts(dependency: &Dependency) -> Value {
     let name = String::read_from_bytes(&dependency.name.to_bytes()).ok();
     json!({"name": name, "digest": dependency.digest.to_hex()})
+}
+
+pub fn check_library_file(bytes: &[u8]) -> Result<()> {
+    Library::read_from_bytes(bytes)?;
+    Ok(())
 }
 
 pub fn library_file(package: &Package) -> Option<Vec<u8>> {

@@ -7,7 +7,7 @@ use miden_assembly::{
     ast::{ModuleKind, ProcedureName},
     library::{LibraryExport, ProcedureExport},
 };
-use miden_core::mast::MastForest;
+use miden_core::{Word, mast::MastForest};
 use miden_mast_package::{Package, TargetType};
 use miden_processor::Program;
 
@@ -60,8 +60,17 @@ pub fn read_package(bytes: &[u8]) -> Result<Package> {
     Ok(Package::read_from_bytes(bytes)?)
 }
 
+pub fn digest(package: &Package) -> Word {
+    package.digest()
+}
+
 pub fn forest(package: &Package) -> Arc<MastForest> {
     package.mast.mast_forest().clone()
+}
+
+pub fn check_library_file(bytes: &[u8]) -> Result<()> {
+    Library::read_from_bytes(bytes)?;
+    Ok(())
 }
 
 pub fn library_file(package: &Package) -> Option<Vec<u8>> {
