@@ -5,6 +5,11 @@
 // rodata/ and other files in etc/. Only their content counts: times, modes,
 // order and location do not reach the package. Unpacking a package that Build
 // wrote, and building the result, gives the same bytes.
+//
+// To parse a source archive, [BuildArchive] starts the calling program again as
+// a plugin. So importing this package brings in an init function, that of
+// [github.com/midenpkg/midenpkg/plugins/host], which takes over such a process
+// before its main runs.
 package builder
 
 import (

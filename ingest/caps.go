@@ -16,13 +16,13 @@ const (
 	// A profile counts files, but folders and links cost memory and inodes too.
 	// They get this many for each file allowed, and never fewer than for the default.
 	othersPerEntry = 5
-	usualEntries   = 20000
+	defaultEntries = 20000
 
 	// namesPerEntry is the bytes of names allowed for each file allowed.
 	namesPerEntry = 4096
 
-	// mostEntries keeps a count within an int32, whatever the profile says.
-	mostEntries = math.MaxInt32 / (othersPerEntry + 1)
+	// maxCountableEntries keeps a count within an int32, whatever the profile says.
+	maxCountableEntries = math.MaxInt32 / (othersPerEntry + 1)
 )
 
 // caps holds an archive to a profile's limits. The host hands over exactly as
@@ -38,10 +38,10 @@ type caps struct {
 }
 
 func newCaps(j *job) caps {
-	entries := min(j.limits[profile.MaxEntries], mostEntries)
+	entries := min(j.limits[profile.MaxEntries], maxCountableEntries)
 	c := caps{
 		job: j, maxEntries: entries,
-		maxOthers: max(entries, usualEntries) * othersPerEntry, maxNames: max(entries, usualEntries) * namesPerEntry,
+		maxOthers: max(entries, defaultEntries) * othersPerEntry, maxNames: max(entries, defaultEntries) * namesPerEntry,
 		maxFile: j.limits[profile.MaxFileBytes], maxWrite: math.MaxInt64, maxTotal: j.limits[profile.MaxTotalOutBytes],
 	}
 	if limit := j.limits[profile.MaxWriteBytes]; limit > 0 && j.result.op == opExtract {
@@ -68,7 +68,7 @@ func (c *caps) inflateCap() (bytes int64, limit string) {
 	return bytes, profile.MaxInflateOutBytes
 }
 
-func (c *caps) bounds() host.Options {
+func (c *caps) hostOptions() host.Options {
 	inflated, _ := c.inflateCap()
 	if inflated == 0 && c.job.result.op != opList { // or the host's default would undercut a generous profile
 		inflated = max(c.maxTotal, 1<<40)
@@ -76,7 +76,7 @@ func (c *caps) bounds() host.Options {
 	return host.Options{SkipContent: c.job.result.op == opList, MaxInflated: inflated, MaxEntries: int(c.maxEntries + c.maxOthers + 1)}
 }
 
-func (c *caps) overBounds(err error) *Issue {
+func (c *caps) hostLimitIssue(err error) *Issue {
 	bytes, limit := c.inflateCap()
 	switch {
 	case errors.Is(err, host.ErrEntryLimit):

@@ -15,8 +15,8 @@ import (
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
 
-// explain turns whatever stopped the job into the error that the package promises.
-func (j *job) explain(err error) error {
+// publicError turns whatever stopped the job into the error that the package promises.
+func (j *job) publicError(err error) error {
 	if j.ctx.Err() != nil {
 		return j.ctx.Err()
 	}
@@ -26,7 +26,7 @@ func (j *job) explain(err error) error {
 	issue := issueOf(err)
 	j.hintAtMistake(issue)
 	if j.isModel() {
-		rekey(issue)
+		toModelCode(issue)
 	} else if issue.Code <= codeDuplicateName && j.result.Format != formatZip {
 		issue.Detail = 0
 	}
@@ -58,16 +58,16 @@ func issueOf(err error) *Issue {
 		return modelIssue(broken)
 	}
 	if _, ok := errors.AsType[*host.PluginError](err); ok {
-		return proseIssue(codeInternal, err)
+		return issueFromError(codeInternal, err)
 	}
 	if errors.Is(err, host.ErrUnknownFormat) {
-		return proseIssue(codeInvalidArchive, err)
+		return issueFromError(codeInvalidArchive, err)
 	}
 	return systemIssue(err)
 }
 
-// proseIssue takes over the text of an error, and its hint if it has one.
-func proseIssue(code uint32, err error) *Issue {
+// issueFromError takes over the text of an error, and its hint if it has one.
+func issueFromError(code uint32, err error) *Issue {
 	issue := newIssue(code, "", "%v", err).causedBy(diag.WithoutHints(err))
 	return issue.hint("%s", cmp.Or(strings.Join(diag.Hints(err), "; "), issue.RewriteHint))
 }
@@ -112,7 +112,7 @@ func systemIssue(err error) *Issue {
 		if located {
 			return newIssue(code, at.Path, "%v", at.Err).causedBy(err)
 		}
-		return proseIssue(code, err)
+		return issueFromError(code, err)
 	}
 	switch {
 	case errors.Is(err, disk.ErrCollision):
@@ -140,8 +140,8 @@ func isDiskFull(err error) bool {
 	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || runtime.GOOS == "windows" && errors.Is(err, windowsDiskFull)
 }
 
-// rekey gives an issue that is not peculiar to model archives one of their five keys.
-func rekey(issue *Issue) {
+// toModelCode gives an issue that is not peculiar to model archives one of their five keys.
+func toModelCode(issue *Issue) {
 	switch code := issue.Code; {
 	case code >= codePathTraversal && code <= codeSizeLimitExceeded:
 		return

@@ -14,6 +14,10 @@
 //
 // A refusal is an [*Issue]. The only other errors are [ErrOptions], the
 // context's, and those of a writer that the caller gave.
+//
+// To parse an archive, the calling program is started again as a plugin. An
+// init function of package [github.com/midenpkg/midenpkg/plugins/host] takes
+// over that second process, so its main never runs.
 package ingest
 
 import (
@@ -97,7 +101,7 @@ func WriteTree(ctx context.Context, w io.Writer, source Source, options Options)
 		return nil, err
 	}
 	if err := spool.flush(); err != nil {
-		return nil, j.explain(err)
+		return nil, j.publicError(err)
 	}
 	if err := result.writeJSON(w, spool.content); err != nil {
 		return nil, err

@@ -45,10 +45,10 @@ type job struct {
 
 // The rules of one contract, at work on one archive.
 type rules interface {
-	// bounds says what the host must enforce, since only it sees what is skipped.
-	bounds() host.Options
-	// overBounds explains host.ErrInflateLimit or host.ErrEntryLimit.
-	overBounds(err error) *Issue
+	// hostOptions says what the host must enforce, since only it sees what is skipped.
+	hostOptions() host.Options
+	// hostLimitIssue explains host.ErrInflateLimit or host.ErrEntryLimit.
+	hostLimitIssue(err error) *Issue
 	add(entry *plugins.Entry, content io.Reader) error
 	finish() error
 }
@@ -171,13 +171,13 @@ func (j *job) rulesFor(out sink) rules {
 // read passes every entry through the rules and into out.
 func (j *job) read(out sink) error {
 	r := j.rulesFor(out)
-	reader, err := j.plugin.Open(j.ctx, j.archive, r.bounds())
+	reader, err := j.plugin.Open(j.ctx, j.archive, r.hostOptions())
 	if err != nil {
 		return err
 	}
 	defer reader.Close()
 	if err := addAll(r, reader, j.metered(reader)); errors.Is(err, host.ErrInflateLimit) || errors.Is(err, host.ErrEntryLimit) {
-		return r.overBounds(err)
+		return r.hostLimitIssue(err)
 	} else if err != nil {
 		return err
 	}
@@ -206,7 +206,7 @@ func (j *job) skip(path, reason string) {
 
 func (j *job) outcome(err error) (*Result, error) {
 	if err != nil {
-		return nil, j.explain(err)
+		return nil, j.publicError(err)
 	}
 	if j.result.Format == formatZip && j.result.op != opExtract {
 		slices.SortFunc(j.result.Entries, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })

@@ -46,12 +46,12 @@ func newModelRules(j *job, out sink) *modelRules {
 	return r
 }
 
-func (r *modelRules) bounds() host.Options {
+func (r *modelRules) hostOptions() host.Options {
 	// The host takes 0 for its default, and no archive passes with 1.
 	return host.Options{MaxInflated: max(r.limits[model.MaxInflatedBytes], 1), MaxEntries: int(min(max(r.limits[model.MaxEntries], 1), math.MaxInt32))}
 }
 
-func (r *modelRules) overBounds(err error) *Issue {
+func (r *modelRules) hostLimitIssue(err error) *Issue {
 	if errors.Is(err, host.ErrEntryLimit) {
 		return r.overLimit(codeSizeLimitExceeded, "", model.MaxEntries, "the archive has too many entries")
 	}

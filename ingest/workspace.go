@@ -25,7 +25,7 @@ func OpenWorkspace(ctx context.Context, source Source, options Options) (*Worksp
 	j.copyLinks = true
 	dir, err := atomicfs.StageDir(os.TempDir())
 	if err != nil {
-		return nil, j.explain(systemIssue(err).hint("the archive is extracted under TMPDIR; set that to a folder that you can write"))
+		return nil, j.publicError(systemIssue(err).hint("the archive is extracted under TMPDIR; set that to a folder that you can write"))
 	}
 	w := &Workspace{dir: dir}
 	if w.Result, err = j.extract(w.Dir()); err != nil {

@@ -49,8 +49,8 @@ const (
 	StreamChecksum  FaultKind = "stream_checksum" // the trailer's checksum or length
 )
 
-// encodeFault classes whatever a format returned.
-func encodeFault(err error) *protocol.Fault {
+// asFault classes whatever a format returned, and cuts it to the protocol's limits.
+func asFault(err error) *Fault {
 	if err == nil {
 		return nil
 	}
@@ -62,9 +62,9 @@ func encodeFault(err error) *protocol.Fault {
 	default:
 		fault = Faultf(Malformed, "%v", err)
 	}
-	return &protocol.Fault{
-		Kind:    shorten(string(fault.Kind)),
-		Entry:   []byte(fault.Entry[:min(len(fault.Entry), protocol.MaxTextBytes)]),
+	return &Fault{
+		Kind:    FaultKind(shorten(string(fault.Kind))),
+		Entry:   fault.Entry[:min(len(fault.Entry), protocol.MaxTextBytes)],
 		Message: shorten(fault.Message),
 	}
 }

@@ -8,12 +8,6 @@ import (
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"
 )
 
-func init() {
-	protocol.NewService = func(format any, archive io.ReaderAt, frames io.Writer) protocol.FormatServer {
-		return &service{format: format.(Format), archive: archive, frames: frames}
-	}
-}
-
 // service answers the host's calls with a Format.
 type service struct {
 	protocol.UnimplementedFormatServer
@@ -34,11 +28,20 @@ func (s *service) Describe(context.Context, *protocol.DescribeRequest) (*protoco
 }
 
 func (s *service) Read(ctx context.Context, request *protocol.ReadRequest) (*protocol.ReadResponse, error) {
-	size := int64(request.ArchiveSize)
-	out := &Writer{frames: frame.NewEncoder(s.frames), archiveSize: size, skipContent: request.SkipContent}
-	fault := s.format.Read(ctx, &Archive{io.NewSectionReader(s.archive, 0, size), request.SkipContent}, out)
-	if err := out.frames.End(); err != nil {
-		return nil, err
+	archive := &Archive{SectionReader: io.NewSectionReader(s.archive, 0, int64(request.ArchiveSize)), SkipContent: request.SkipContent}
+	warnings, fault, err := WriteFrames(ctx, s.format, archive, s.frames)
+	response := &protocol.ReadResponse{Warnings: warnings}
+	if fault != nil {
+		response.Fault = &protocol.Fault{Kind: string(fault.Kind), Entry: []byte(fault.Entry), Message: fault.Message}
 	}
-	return &protocol.ReadResponse{Fault: encodeFault(fault), Warnings: out.warnings}, nil
+	return response, err
+}
+
+// WriteFrames has format read an archive, and writes the protocol's frames to
+// w. The error is from w; what is wrong with the archive is the fault.
+// A plugin calls [Serve] instead: this is how a host runs a format in its own process.
+func WriteFrames(ctx context.Context, format Format, archive *Archive, w io.Writer) (warnings []string, fault *Fault, err error) {
+	out := &Writer{frames: frame.NewEncoder(w), archiveSize: archive.Size(), skipContent: archive.SkipContent}
+	fault = asFault(format.Read(ctx, archive, out))
+	return out.warnings, fault, out.frames.End()
 }

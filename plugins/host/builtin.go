@@ -16,6 +16,10 @@ const builtInVariable = "MIDENPKG_PLUGIN_BUILT_IN"
 
 var builtInFormats = []plugins.Format{tar.Format{}, tgz.Format{}, zip.Format{}, mpk.Format{}}
 
+// init takes over the process when builtInVariable is set: it serves that
+// format and exits, and main never runs. This is how any program that imports
+// this package, even by way of ingest or builder, is its own built-in plugins.
+// Only the host sets the variable, for a child that it starts.
 func init() {
 	name := os.Getenv(builtInVariable)
 	if name == "" {

@@ -38,7 +38,7 @@ func (s *process) connect() (err error) {
 		madeFolder := false
 		config.RunnerFunc = func(_ hclog.Logger, _ *exec.Cmd, _ string) (runner.Runner, error) {
 			madeFolder = true
-			return attached{s}, nil
+			return startedRunner{s}, nil
 		}
 		s.client = plugin.NewClient(config)
 		_, err = s.client.Start()
@@ -85,35 +85,35 @@ func (s *process) clientConfig() *plugin.ClientConfig {
 	}
 }
 
-// attached shows go-plugin a process that is running already, and of its output only the handshake.
-type attached struct{ *process }
+// startedRunner shows go-plugin a process that is running already, and of its output only the handshake.
+type startedRunner struct{ *process }
 
-func (attached) Start(context.Context) error     { return nil }
-func (attached) Diagnose(context.Context) string { return "" }
-func (a attached) Name() string                  { return a.plugin.Name }
-func (a attached) ID() string                    { return strconv.Itoa(a.child.PID()) }
-func (attached) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (startedRunner) Start(context.Context) error     { return nil }
+func (startedRunner) Diagnose(context.Context) string { return "" }
+func (a startedRunner) Name() string                  { return a.plugin.Name }
+func (a startedRunner) ID() string                    { return strconv.Itoa(a.child.PID()) }
+func (startedRunner) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
 
-func (a attached) Stdout() io.ReadCloser {
+func (a startedRunner) Stdout() io.ReadCloser {
 	return io.NopCloser(strings.NewReader(<-a.output.handshake))
 }
 
-func (a attached) Wait(context.Context) error {
+func (a startedRunner) Wait(context.Context) error {
 	<-a.child.Exited
 	return nil
 }
 
 // Kill leaves it to close, so that fail can first see how the plugin ends by itself.
-func (attached) Kill(context.Context) error { return nil }
+func (startedRunner) Kill(context.Context) error { return nil }
 
 // PluginToHost refuses real addresses: the host connects to nothing that a plugin names.
-func (attached) PluginToHost(network, address string) (string, string, error) {
+func (startedRunner) PluginToHost(network, address string) (string, string, error) {
 	if network != protocol.Network {
 		return "", "", fmt.Errorf("it offers the address %.100q instead of the inherited pipes", address)
 	}
 	return "unix", protocol.Address, nil
 }
 
-func (attached) HostToPlugin(string, string) (string, string, error) {
+func (startedRunner) HostToPlugin(string, string) (string, string, error) {
 	return "", "", errors.ErrUnsupported
 }

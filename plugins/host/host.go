@@ -5,8 +5,10 @@
 // has the stated size. Names are passed on unchecked: to put an archive on
 // disk, use package ingest.
 //
+// Importing this package adds init functions that can take over the process.
 // The built-in formats run in a second, confined process of the calling
-// program. That needs no set-up: in such a process this package takes over
+// program, marked by the variables MIDENPKG_PLUGIN_LAUNCH and
+// MIDENPKG_PLUGIN_BUILT_IN. With either one set, the process becomes a plugin
 // during initialisation, and main never runs. The init functions of other
 // packages may run there, and should not depend on files or the environment.
 package host

@@ -18,6 +18,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/internal/confine"
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"
 )
@@ -147,7 +148,8 @@ func closeAll(files []*os.File) {
 }
 
 // begin asks for the archive. The frames come while the call is open.
-func (s *process) begin(request *protocol.ReadRequest) {
+func (s *process) begin(archive *plugins.Archive) {
+	request := &protocol.ReadRequest{ArchiveSize: uint64(archive.Size()), SkipContent: archive.SkipContent}
 	s.answered = make(chan struct{})
 	go func() {
 		defer close(s.answered)
@@ -186,13 +188,17 @@ func (s *process) Read(p []byte) (int, error) {
 
 func (s *process) advance(progress int64) { s.work.Store(progress) }
 
-func (s *process) verdict() (*protocol.ReadResponse, error) {
+func (s *process) awaitAnswer() (answer, error) {
 	s.waiting.Store(true)
 	<-s.answered
 	if s.err != nil {
-		return nil, s.fail("hung up without an answer")
+		return answer{}, s.fail("hung up without an answer")
 	}
-	return s.response, nil
+	a := answer{warnings: s.response.Warnings}
+	if fault := s.response.Fault; fault != nil {
+		a.fault = &plugins.Fault{Kind: plugins.FaultKind(fault.Kind), Entry: string(fault.Entry), Message: fault.Message}
+	}
+	return a, nil
 }
 
 func (s *process) explain() error { return s.fail("hung up before the end of the archive") }
@@ -228,7 +234,7 @@ func (s *process) fail(symptom string) error {
 		symptom = string(reason)
 	}
 	s.close()
-	return &PluginError{Plugin: s.plugin.Name, Problem: safetext.Line(clip(symptom)), Output: s.output.excerpt()}
+	return &PluginError{Plugin: s.plugin.Name, Problem: safetext.Line(truncate(symptom)), Output: s.output.excerpt()}
 }
 
 // close kills the plugin, which has nothing to save, and waits until it is gone.

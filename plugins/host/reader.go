@@ -19,11 +19,17 @@ type session interface {
 	io.Reader
 	// advance tells how much work the frames have shown so far.
 	advance(progress int64)
-	// verdict waits for the plugin's answer, which follows the end frame.
-	verdict() (*protocol.ReadResponse, error)
+	// awaitAnswer waits for the plugin's answer, which follows the end frame.
+	awaitAnswer() (answer, error)
 	// explain ends the session and says why its frames stopped short.
 	explain() error
 	close()
+}
+
+// An answer is what a plugin says after the last frame.
+type answer struct {
+	warnings []string
+	fault    *plugins.Fault // nil if the archive is sound
 }
 
 // A Reader yields the entries of an archive. It is for one goroutine at a time.
@@ -47,16 +53,16 @@ func (p *Plugin) Open(ctx context.Context, source Source, options Options) (*Rea
 	if err != nil {
 		return nil, err
 	}
-	request := &protocol.ReadRequest{ArchiveSize: uint64(archive.Size()), SkipContent: options.SkipContent}
+	input := &plugins.Archive{SectionReader: io.NewSectionReader(archive, 0, archive.Size()), SkipContent: options.SkipContent}
 	r := &Reader{ctx: ctx, plugin: p.Name}
 	if p.inProcess != nil {
-		r.session = startInProcess(ctx, p.inProcess, archive, request)
+		r.session = startInProcess(ctx, p.inProcess, input)
 	} else {
 		process, err := p.start(ctx, source.File, archive, cmp.Or(max(options.Timeout, 0), defaultTimeout))
 		if err != nil {
 			return nil, err
 		}
-		process.begin(request)
+		process.begin(input)
 		r.session = process
 		if gap := CurrentConfinement().Gap; gap != "" && !p.BuiltIn {
 			r.warnings = []string{"plugin " + p.Name + " is not fully confined: " + gap}
@@ -124,7 +130,9 @@ func (r *Reader) Warnings() []string { return r.warnings }
 // Close ends the plugin and waits until it is gone.
 func (r *Reader) Close() error {
 	r.session.close()
-	r.err = cmp.Or(r.err, fs.ErrClosed)
+	if r.err == nil {
+		r.err = fs.ErrClosed
+	}
 	return nil
 }
 
@@ -141,39 +149,46 @@ func (r *Reader) stop(err error) error {
 	case errors.Is(err, frame.ErrCut):
 		err = r.session.explain()
 	case errors.Is(err, frame.ErrEnd):
-		err = cmp.Or(r.readVerdict(), io.EOF)
+		if err = r.readResponse(); err == nil {
+			err = io.EOF
+		}
 	case errors.Is(err, frame.ErrEndInContent):
-		err = cmp.Or(r.readVerdict(), r.frames.Short())
+		if err = r.readResponse(); err == nil {
+			err = r.frames.Short()
+		}
 	}
 	if violation, ok := errors.AsType[frame.Violation](err); ok {
 		err = &PluginError{Plugin: r.plugin, Problem: string(violation)}
 	}
 	r.session.close()
-	r.err = cmp.Or(r.ctx.Err(), err)
-	return r.err
+	if r.ctx.Err() != nil {
+		err = r.ctx.Err()
+	}
+	r.err = err
+	return err
 }
 
-func (r *Reader) readVerdict() error {
-	response, err := r.session.verdict()
+func (r *Reader) readResponse() error {
+	response, err := r.session.awaitAnswer()
 	if err != nil {
 		return err
 	}
-	for _, warning := range response.Warnings[:min(len(response.Warnings), protocol.MaxWarnings)] {
-		r.warnings = append(r.warnings, safetext.Line(clip(warning)))
+	for _, warning := range response.warnings[:min(len(response.warnings), protocol.MaxWarnings)] {
+		r.warnings = append(r.warnings, safetext.Line(truncate(warning)))
 	}
-	fault := response.Fault
+	fault := response.fault
 	if fault == nil {
 		return nil
 	}
-	kind := plugins.FaultKind(fault.Kind)
+	kind := fault.Kind
 	switch kind {
 	case plugins.Truncated, plugins.BadIndex, plugins.Checksum, plugins.Unsupported, plugins.Overlap,
 		plugins.StreamTruncated, plugins.StreamHeader, plugins.StreamData, plugins.StreamChecksum:
 	default:
 		kind = plugins.Malformed
 	}
-	message := cmp.Or(safetext.Line(clip(fault.Message)), "the archive is invalid")
-	return &plugins.Fault{Kind: kind, Entry: clip(string(fault.Entry)), Message: message}
+	message := cmp.Or(safetext.Line(truncate(fault.Message)), "the archive is invalid")
+	return &plugins.Fault{Kind: kind, Entry: truncate(fault.Entry), Message: message}
 }
 
-func clip(text string) string { return text[:min(len(text), protocol.MaxTextBytes)] }
+func truncate(text string) string { return text[:min(len(text), protocol.MaxTextBytes)] }

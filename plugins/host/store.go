@@ -143,11 +143,11 @@ func Remove(name string) error {
 		return err
 	}
 	// One rename takes it out of use, whenever the rest is interrupted.
-	bin, err := atomicfs.StageDir(store)
+	trash, err := atomicfs.StageDir(store)
 	if err != nil {
 		return err
 	}
-	defer bin.Discard()
+	defer trash.Discard()
 	installed := filepath.Join(store, name)
-	return atomicfs.Blame(installed, os.Rename(installed, filepath.Join(bin.Path(), name)))
+	return atomicfs.Blame(installed, os.Rename(installed, filepath.Join(trash.Path(), name)))
 }

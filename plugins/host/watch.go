@@ -16,12 +16,12 @@ const (
 )
 
 // watch kills the plugin when the session ends, and ends the session if the
-// plugin stalls or swells. Patience runs down only while the host waits for the
+// plugin stalls or swells. The time runs down only while the host waits for the
 // plugin, and by ticks, so a slow caller or a suspended machine uses none up.
 func (s *process) watch(timeout time.Duration) {
 	ticker := time.NewTicker(watchInterval)
 	defer ticker.Stop()
-	patience, credited := timeout.Seconds(), int64(0)
+	secondsLeft, credited := timeout.Seconds(), int64(0)
 	for {
 		select {
 		case <-s.ctx.Done():
@@ -30,13 +30,13 @@ func (s *process) watch(timeout time.Duration) {
 		case <-ticker.C:
 		}
 		work := s.work.Load()
-		patience = min(patience+float64(work-credited)/minBytesPerSecond, timeout.Seconds())
+		secondsLeft = min(secondsLeft+float64(work-credited)/minBytesPerSecond, timeout.Seconds())
 		credited = work
 		if s.waiting.Load() {
-			patience -= watchInterval.Seconds()
+			secondsLeft -= watchInterval.Seconds()
 		}
 		switch memory, threads := s.child.Usage(); {
-		case patience < 0:
+		case secondsLeft < 0:
 			s.abort(problem(fmt.Sprintf("hangs: it made no headway for %v", timeout)))
 		case memory > maxMemoryBytes:
 			s.abort(problem(fmt.Sprintf("took more than %d MiB of memory", maxMemoryBytes>>20)))

@@ -28,15 +28,15 @@ type source struct {
 	window   []byte // the part of buffer that holds the file from windowAt
 	windowAt int64
 
-	inHeaders bool
-	marked    bool             // the last block read as a header was zeros
-	extended  bool             // the last header announces another
-	features  plugins.Features // met since the last entry
+	inHeaders    bool
+	sawEndMarker bool             // the last block read as a header was zeros
+	extended     bool             // the last header announces another
+	features     plugins.Features // met since the last entry
 }
 
 // next returns the next header, io.EOF at a clean end, or a fault.
 func (s *source) next(members *tar.Reader) (*tar.Header, error) {
-	s.inHeaders, s.marked, s.extended = true, false, false
+	s.inHeaders, s.sawEndMarker, s.extended = true, false, false
 	header, err := members.Next()
 	s.inHeaders = false
 	switch {
@@ -93,7 +93,7 @@ func (s *source) readFile(p []byte) (int, error) {
 
 func (s *source) observe(block []byte) {
 	if !bytes.HasPrefix(block[magicAt:], []byte(magic)) {
-		s.marked = allZero(block)
+		s.sawEndMarker = allZero(block)
 		return
 	}
 	switch block[typeAt] {

@@ -20,9 +20,9 @@ const (
 	typeGNULabel     = 'V'
 	typeGNUContinued = 'M' // the rest of a file from the volume before
 
-	// blameBytes is how far a stream is read beyond a fault in its tar, in case
+	// lookaheadBytes is how far a stream is read beyond a fault in its tar, in case
 	// the stream's own checksum shows damage to be the cause.
-	blameBytes = 1 << 20
+	lookaheadBytes = 1 << 20
 )
 
 // Format reads uncompressed tar archives.
@@ -54,7 +54,7 @@ func ReadStream(decompressed io.Reader, archive *plugins.Archive, out *plugins.W
 	defer stream.Close()
 	err := read(&source{stream: out.Inflated(stream)}, archive.SkipContent, out)
 	if err != nil {
-		if _, cause := io.CopyN(io.Discard, stream, blameBytes); cause != nil && !errors.Is(cause, io.EOF) {
+		if _, cause := io.CopyN(io.Discard, stream, lookaheadBytes); cause != nil && !errors.Is(cause, io.EOF) {
 			return cause
 		}
 	}
@@ -145,7 +145,7 @@ func isSparse(header *tar.Header) bool {
 
 // readTail reads what follows the end marker, which should be padding.
 func readTail(in *source, out *plugins.Writer) error {
-	if !in.marked {
+	if !in.sawEndMarker {
 		out.Warnf("the tar has no end marker, so it may be cut short")
 	}
 	buffer := make([]byte, 16<<10)

@@ -2,7 +2,6 @@ package disk
 
 import (
 	"bytes"
-	"cmp"
 	"io"
 	"io/fs"
 	"os"
@@ -21,7 +20,11 @@ func (c *cursor) writeSmall(small smallFile) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(f.writeAt(small.data, 0), f.close())
+	if err := f.writeAt(small.data, 0); err != nil {
+		_ = f.close()
+		return err
+	}
+	return f.close()
 }
 
 // writeLarge writes head, which is full, and then the rest of content.
@@ -29,9 +32,13 @@ func (c *cursor) writeSmall(small smallFile) error {
 func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content io.Reader) (err error) {
 	f, err := c.create(path, perm)
 	if err != nil {
-		return blameCreate(path, err)
+		return createError(path, err)
 	}
-	defer func() { err = cmp.Or(err, blame(path, f.close())) }()
+	defer func() {
+		if closeErr := f.close(); err == nil {
+			err = pathError(path, closeErr)
+		}
+	}()
 
 	buffer := head
 	if len(buffer) < batchBytes { // the size was understated
@@ -41,7 +48,7 @@ func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content 
 	for chunk, ended := head, false; ; {
 		if !allZero(chunk) {
 			if err := f.writeAt(chunk, offset); err != nil {
-				return blame(path, err)
+				return pathError(path, err)
 			}
 			written = offset + int64(len(chunk))
 		}
@@ -56,7 +63,7 @@ func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content 
 		chunk = buffer[:n]
 	}
 	if written < offset {
-		return blame(path, f.writeAt([]byte{0}, offset-1))
+		return pathError(path, f.writeAt([]byte{0}, offset-1))
 	}
 	return nil
 }
@@ -86,7 +93,7 @@ func copyAll(dir string, copies []pendingCopy, proceed func() error) error {
 	}
 	root, err := os.OpenRoot(dir)
 	if err != nil {
-		return blame(copies[0].path, err)
+		return pathError(copies[0].path, err)
 	}
 	defer root.Close()
 	for _, c := range copies {
@@ -94,7 +101,7 @@ func copyAll(dir string, copies []pendingCopy, proceed func() error) error {
 			return err
 		}
 		if err := c.run(root); err != nil {
-			return blameCreate(c.path, err)
+			return createError(c.path, err)
 		}
 	}
 	return nil
@@ -110,6 +117,9 @@ func (c pendingCopy) run(root *os.Root) error {
 	if err != nil {
 		return err
 	}
-	_, err = io.Copy(to, from)
-	return cmp.Or(err, to.Close())
+	defer to.Close()
+	if _, err := io.Copy(to, from); err != nil {
+		return err
+	}
+	return to.Close()
 }

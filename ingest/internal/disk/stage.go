@@ -27,11 +27,11 @@ func newStage(target string) (*stage, error) {
 	}
 	base, missing, err := nearestFolder(target)
 	if err != nil {
-		return nil, blame(target, err)
+		return nil, pathError(target, err)
 	}
 	dir, err := atomicfs.StageDir(base)
 	if err != nil {
-		return nil, blame(target, err)
+		return nil, pathError(target, err)
 	}
 	if missing == "" {
 		dir = moveBeside(dir, base)
@@ -39,7 +39,7 @@ func newStage(target string) (*stage, error) {
 	s := &stage{dir: dir, base: base, missing: missing, target: target}
 	if err := os.MkdirAll(s.path(), 0o777); err != nil {
 		s.discard()
-		return nil, blame(target, err)
+		return nil, pathError(target, err)
 	}
 	return s, nil
 }
@@ -108,7 +108,7 @@ func (s *stage) commit(proceed func() error) error {
 			if errors.Is(err, fs.ErrExist) {
 				err = ErrOccupied
 			}
-			return s.blame(name, err)
+			return s.pathError(name, err)
 		}
 	}
 	return nil
@@ -117,13 +117,13 @@ func (s *stage) commit(proceed func() error) error {
 func (s *stage) staged(name string) string { return filepath.Join(s.dir.Path(), name) }
 func (s *stage) final(name string) string  { return filepath.Join(s.base, name) }
 
-// blame names a path as the archive does, or else the target.
-func (s *stage) blame(name string, err error) error {
+// pathError names a path as the archive does, or else the target.
+func (s *stage) pathError(name string, err error) error {
 	inner, relErr := filepath.Rel(filepath.Join(".", s.missing), name)
 	if relErr != nil || inner == "." || !filepath.IsLocal(inner) {
-		return blame(s.target, err)
+		return pathError(s.target, err)
 	}
-	return blame(filepath.ToSlash(inner), err)
+	return pathError(filepath.ToSlash(inner), err)
 }
 
 // plan appends what must move to merge the staged folder dir. It descends only
@@ -131,7 +131,7 @@ func (s *stage) blame(name string, err error) error {
 func (s *stage) plan(dir string, moves []string) ([]string, error) {
 	entries, err := os.ReadDir(s.staged(dir))
 	if err != nil {
-		return nil, s.blame(dir, err)
+		return nil, s.pathError(dir, err)
 	}
 	for _, entry := range entries {
 		name := filepath.Join(dir, entry.Name())
@@ -140,13 +140,13 @@ func (s *stage) plan(dir string, moves []string) ([]string, error) {
 		case errors.Is(err, fs.ErrNotExist):
 			moves = append(moves, name)
 		case err != nil:
-			return nil, s.blame(name, err)
+			return nil, s.pathError(name, err)
 		case entry.IsDir() && existing.Mode().Type() == fs.ModeDir:
 			if moves, err = s.plan(name, moves); err != nil {
 				return nil, err
 			}
 		case entry.IsDir() || !existing.Mode().IsRegular() || !sameFile(s.staged(name), s.final(name)):
-			return nil, s.blame(name, ErrOccupied)
+			return nil, s.pathError(name, ErrOccupied)
 		}
 	}
 	return moves, nil

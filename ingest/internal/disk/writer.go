@@ -73,7 +73,7 @@ func Create(target string) (*Writer, error) {
 	root, err := openRoot(stage.path())
 	if err != nil {
 		stage.discard()
-		return nil, blame(target, err)
+		return nil, pathError(target, err)
 	}
 	count := min(runtime.GOMAXPROCS(0), maxWorkers)
 	w := &Writer{
@@ -102,7 +102,7 @@ func (w *Writer) work() {
 	for b := range w.full {
 		for _, f := range b.files {
 			if w.err() == nil {
-				w.fail(blameCreate(f.path, at.writeSmall(f)))
+				w.fail(createError(f.path, at.writeSmall(f)))
 			}
 		}
 		b.data, b.files = b.data[:0], b.files[:0]
@@ -128,7 +128,7 @@ func (w *Writer) err() error {
 // folders, which a later run would take for its own leftovers.
 func checkName(path string) error {
 	if _, err := filepath.Localize(path); err != nil || atomicfs.IsScratch(path[strings.LastIndexByte(path, '/')+1:]) {
-		return blame(path, ErrBadName)
+		return pathError(path, ErrBadName)
 	}
 	return nil
 }
@@ -145,7 +145,7 @@ func (w *Writer) Mkdir(path string, perm fs.FileMode) error {
 	if err == nil {
 		err = parent.mkdir(name, perm)
 	}
-	return blameCreate(path, err)
+	return createError(path, err)
 }
 
 // WriteFile makes a file of all that content holds. The size is only a guess
@@ -211,8 +211,8 @@ func (w *Writer) Discard() {
 	w.stage.discard()
 }
 
-// blame names path in place of the staging path, which means nothing to a user.
-func blame(path string, err error) error {
+// pathError names path in place of the staging path, which means nothing to a user.
+func pathError(path string, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -222,11 +222,11 @@ func blame(path string, err error) error {
 	return &fs.PathError{Op: "write", Path: path, Err: err}
 }
 
-// blameCreate knows that callers never repeat a path, so a name that exists in
+// createError knows that callers never repeat a path, so a name that exists in
 // the staging folder is one that the disk folds onto another.
-func blameCreate(path string, err error) error {
+func createError(path string, err error) error {
 	if errors.Is(err, fs.ErrExist) {
 		err = ErrCollision
 	}
-	return blame(path, err)
+	return pathError(path, err)
 }

@@ -58,7 +58,8 @@ func Start(c Command) (*Process, error) {
 		defer runtime.UnlockOSThread()
 		err := cmd.Start()
 		p.process = cmd.Process
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = cmd.Wait() // State tells the same
 			p.State = cmd.ProcessState
 			close(p.Exited)

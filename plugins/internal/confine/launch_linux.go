@@ -16,6 +16,7 @@ import (
 // the program to become, which is the last one that was passed on purpose.
 const programVariable = "MIDENPKG_PLUGIN_LAUNCH"
 
+// init takes over the process when programVariable is set, and main never runs.
 // This package imports little, so it is initialised before gRPC and most other costly ones.
 // Init runs on the main thread, the only one that has the parent-death signal.
 func init() {
@@ -75,14 +76,14 @@ func closeOnExecFrom(first int) error {
 // dropPrivileges leaves root only what it may need to load the program, and rules out core dumps.
 func dropPrivileges() error {
 	header := unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}
-	var held [2]unix.CapUserData
-	if err := unix.Capget(&header, &held[0]); err != nil {
+	var capabilities [2]unix.CapUserData
+	if err := unix.Capget(&header, &capabilities[0]); err != nil {
 		return os.NewSyscallError("capget", err)
 	}
-	keep := held[0].Effective & (1 << unix.CAP_DAC_OVERRIDE)
-	held = [2]unix.CapUserData{{Effective: keep, Permitted: keep}}
+	keep := capabilities[0].Effective & (1 << unix.CAP_DAC_OVERRIDE)
+	capabilities = [2]unix.CapUserData{{Effective: keep, Permitted: keep}}
 	return errors.Join(
-		os.NewSyscallError("capset", unix.Capset(&header, &held[0])),
+		os.NewSyscallError("capset", unix.Capset(&header, &capabilities[0])),
 		os.NewSyscallError("prctl", unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0)),
 		os.NewSyscallError("setrlimit", unix.Setrlimit(unix.RLIMIT_CORE, &unix.Rlimit{})),
 	)

@@ -2,8 +2,6 @@
 // from plugin.proto, the handshake, and the files that a plugin inherits.
 package protocol
 
-import "io"
-
 //go:generate sh generate.sh
 
 // Version changes only when an old plugin could no longer serve a new host.
@@ -17,7 +15,3 @@ const (
 	// MaxMessageBytes caps a gRPC message from a plugin. None carries content.
 	MaxMessageBytes = 256 << 10
 )
-
-// NewService serves a plugins.Format. Package plugins sets it, which lets the
-// host run a format in its own process without the SDK exporting wire types.
-var NewService func(format any, archive io.ReaderAt, frames io.Writer) FormatServer
