@@ -68,7 +68,7 @@ func issueOf(err error) *Issue {
 
 // issueFromError takes over the text of an error, and its hint if it has one.
 func issueFromError(code uint32, err error) *Issue {
-	issue := newIssue(code, "", "%v", err).causedBy(diag.WithoutHints(err))
+	issue := newIssue(code, "", "%v", err).causedBy(err)
 	return issue.hint("%s", cmp.Or(strings.Join(diag.Hints(err), "; "), issue.RewriteHint))
 }
 

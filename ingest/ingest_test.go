@@ -14,6 +14,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
@@ -78,7 +79,7 @@ func TestIssueAsJSONAndText(t *testing.T) {
 		`"expected_form":"a relative UTF-8 path of short, non-empty segments, without \"..\" or backslashes",`+
 		`"kind":"path_policy","message":"the path has a \"..\" segment","op":"std.archive.tgz.extract_tree_v1","path":"../\u001b[2J",`+
 		`"profile_id":"tgz_extract_safe_v1","rewrite_hint":"`+hint+`","schema_version":"x07.archive.issue@0.1.0"}`)
-	wantText(t, []byte(err.Error()), `path_policy: ../\x1b[2J: the path has a ".." segment`+"\n  hint: "+hint)
+	wantText(t, []byte(diag.Text(err)), `path_policy: ../\x1b[2J: the path has a ".." segment`+"\n  hint: "+hint)
 }
 
 func TestRefusedNames(t *testing.T) {

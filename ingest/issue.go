@@ -54,7 +54,7 @@ type Issue struct {
 // shownPathRunes keeps a path of kilobytes from burying the message after it.
 const shownPathRunes = 200
 
-// Error gives the kind, the entry, the message and the hint, safe to print.
+// Error gives the kind, the entry and the message, safe to print.
 func (i *Issue) Error() string {
 	text := i.Kind + ": "
 	if path := []rune(safetext.Line(i.Path)); len(path) > shownPathRunes {
@@ -66,8 +66,11 @@ func (i *Issue) Error() string {
 	if _, ok := errors.AsType[*host.PluginError](i.cause); ok { // which quotes the plugin's output, line by line
 		message = safetext.Block(i.Message)
 	}
-	return text + message + "\n  hint: " + safetext.Line(i.RewriteHint)
+	return text + message
 }
+
+// Hint returns RewriteHint, safe to print.
+func (i *Issue) Hint() string { return safetext.Line(i.RewriteHint) }
 
 // Unwrap returns the error of the system or the plugin behind the issue, if any.
 func (i *Issue) Unwrap() error { return i.cause }

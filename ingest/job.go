@@ -145,7 +145,8 @@ func (j *job) setLimits(defaults map[string]int64) error {
 	j.limits = defaults
 	for _, name := range slices.Sorted(maps.Keys(j.options.Limits)) {
 		if _, known := defaults[name]; !known {
-			return fmt.Errorf("%w: there is no limit %q for %s; %s", ErrOptions, name, j.result.Format, suggest(name, slices.Sorted(maps.Keys(defaults))))
+			err := fmt.Errorf("%w: there is no limit %q for %s", ErrOptions, name, j.result.Format)
+			return diag.WithHint(err, "%s", suggest(name, slices.Sorted(maps.Keys(defaults))))
 		}
 		if j.limits[name] = j.options.Limits[name]; j.limits[name] < 0 {
 			return fmt.Errorf("%w: the limit %s is negative", ErrOptions, name)

@@ -3,17 +3,12 @@ package main
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
 
@@ -89,10 +84,7 @@ With --sha256, a program that has another digest is not run at all.`,
 			}
 			warnUnlessConfined(cmd)
 			plugin, err := host.Install(cmd.Context(), args[0], options)
-			if _, absent := os.Stat(args[0]); err != nil && errors.Is(absent, fs.ErrNotExist) {
-				return diag.WithHint(fmt.Errorf("%s: no such file", safetext.Line(args[0])),
-					"name a plugin's compiled program; none is downloaded, or looked for on PATH")
-			} else if err != nil {
+			if err != nil {
 				return err
 			}
 			return report(cmd, plugin, func(w *bytes.Buffer) {

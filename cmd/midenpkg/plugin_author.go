@@ -77,13 +77,7 @@ func runPluginTest(cmd *cobra.Command, args []string) error {
 		options.Samples = append(options.Samples, plugintest.Sample{Name: path, Data: data})
 	}
 	warnUnlessConfined(cmd)
-	plugin, err := host.Find(args[0])
-	_, notThere := os.Stat(args[0])
-	if err != nil && (notThere == nil || strings.ContainsAny(args[0], `./\`)) {
-		plugin, err = host.Load(cmd.Context(), args[0])
-	} else if err == nil && notThere == nil {
-		warn(cmd, fmt.Sprintf("testing the format %s; for the file of that name, write ./%[1]s", args[0]))
-	}
+	plugin, err := pluginArgument(cmd, args[0])
 	if err != nil {
 		return err
 	}
@@ -95,6 +89,20 @@ func runPluginTest(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	return reportPluginTest(cmd, plugin, results)
+}
+
+// pluginArgument reads an argument as the name of a format, or else as the path of a program.
+func pluginArgument(cmd *cobra.Command, argument string) (*host.Plugin, error) {
+	_, statErr := os.Stat(argument)
+	isFile := statErr == nil
+	plugin, err := host.Find(argument)
+	if err != nil && (isFile || strings.ContainsAny(argument, `./\`)) {
+		return host.Load(cmd.Context(), argument)
+	}
+	if isFile {
+		warn(cmd, fmt.Sprintf("testing the format %s; for the file of that name, write ./%[1]s", argument))
+	}
+	return plugin, err
 }
 
 func reportPluginTest(cmd *cobra.Command, plugin *host.Plugin, results []plugintest.Result) error {

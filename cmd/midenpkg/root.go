@@ -72,6 +72,8 @@ func (f failure) Unwrap() error { return f.error }
 
 type usageError struct{ error }
 
+func (u usageError) Unwrap() error { return u.error }
+
 // usageErrorf lets a command's RunE end with the status for wrong usage.
 func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/internal/confine"
 )
@@ -72,6 +73,9 @@ func load(ctx context.Context, path, wantDigest string) (*Plugin, error) {
 func copyProgram(to io.Writer, path string) (digest string, err error) {
 	info, err := os.Stat(path)
 	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return "", diag.WithHint(fmt.Errorf("%s: %w", safetext.Line(path), diag.Cause(err)),
+			"name a plugin's compiled program; none is downloaded, or looked for on PATH")
 	case err != nil:
 		return "", err
 	case info.IsDir():

@@ -17,6 +17,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/internal/confine"
@@ -135,10 +136,11 @@ func (s *process) spawnError(err error) error {
 	if errors.Is(err, confine.ErrChanged) {
 		text = fmt.Sprintf("was not run: %s no longer has the pinned SHA-256 %s", s.plugin.Path, s.plugin.SHA256)
 	}
+	failure := &PluginError{Plugin: s.plugin.Name, Problem: safetext.Line(text)}
 	if !s.plugin.BuiltIn && (errors.Is(err, confine.ErrChanged) || errors.Is(err, fs.ErrNotExist)) {
-		text += "; install it again from a copy that you trust"
+		return diag.WithHint(failure, "install it again from a copy that you trust")
 	}
-	return &PluginError{Plugin: s.plugin.Name, Problem: safetext.Line(text)}
+	return failure
 }
 
 func closeAll(files []*os.File) {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/home"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/host"
@@ -139,7 +140,7 @@ func do(t *testing.T, deed string, options host.Options) formattest.Reading {
 func wantPluginError(t *testing.T, err error, words string) {
 	t.Helper()
 	for part := range strings.SplitSeq(words, "…") {
-		if _, ok := errors.AsType[*host.PluginError](err); !ok || !strings.Contains(err.Error(), part) || len(err.Error()) > 4096 {
+		if _, ok := errors.AsType[*host.PluginError](err); !ok || !strings.Contains(diag.Text(err), part) || len(err.Error()) > 4096 {
 			t.Errorf("got %.500v, want a plugin error with %q", err, part)
 		}
 	}

@@ -116,7 +116,8 @@ func readInstalled(store, name string) (*Plugin, error) {
 		err = checkInfo(r.Info)
 	}
 	if err != nil {
-		return nil, &PluginError{Plugin: name, Problem: fmt.Sprintf("has a damaged record (%s: %v); install it again or remove it", path, err)}
+		failure := &PluginError{Plugin: name, Problem: fmt.Sprintf("has a damaged record (%s: %v)", path, err)}
+		return nil, diag.WithHint(failure, "install it again or remove it")
 	}
 	return &Plugin{Info: r.Info, Path: filepath.Join(store, name, programFile()), SHA256: r.SHA256}, nil
 }

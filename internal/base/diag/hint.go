@@ -22,12 +22,8 @@ func WithHint(err error, format string, args ...any) error {
 	return hinted{err, fmt.Sprintf(format, args...)}
 }
 
-// WithoutHints hides err's advice, for an error that wraps err and has taken the advice over.
-func WithoutHints(err error) error { return unhinted{err} }
-
-type unhinted struct{ error }
-
-func (u unhinted) Unwrap() error { return u.error }
+// An adviser is an error that has its advice in a field. It speaks for the errors that it wraps.
+type adviser interface{ Hint() string }
 
 // Reword returns err with its text and its hints passed through names.
 func Reword(err error, names *strings.Replacer) error { return reworded{err, names} }
@@ -44,7 +40,8 @@ func (r reworded) Unwrap() error { return r.error }
 func Hints(err error) []string {
 	var hints []string
 	switch err := err.(type) { //nolint:errorlint // this function walks the chain itself
-	case unhinted:
+	case adviser:
+		hints = []string{err.Hint()}
 	case hinted:
 		hints = append(Hints(err.error), err.hint)
 	case reworded:
@@ -70,6 +67,8 @@ func Text(err error) string {
 		return err.Error()
 	}
 	switch err := err.(type) { //nolint:errorlint // this function walks the chain itself
+	case adviser:
+		return fmt.Sprint(err) + hintPrefix + err.Hint()
 	case hinted:
 		return Text(err.error) + hintPrefix + err.hint
 	case reworded:

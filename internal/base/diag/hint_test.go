@@ -35,7 +35,7 @@ func TestHintsSurviveWrapping(t *testing.T) {
 			"file: a\n  hint: mend a\nc\nb\n  hint: mend b", []string{"mend a", "mend b"},
 		},
 		"repeated":   {errors.Join(first, first), "a\n  hint: mend a\na\n  hint: mend a", []string{"mend a"}},
-		"taken over": {fmt.Errorf("file: %w", WithoutHints(first)), "file: a", nil},
+		"taken over": {fmt.Errorf("file: %w", ownHint{first}), "file: a\n  hint: its own", []string{"its own"}},
 		"reworded":   {Reword(first, strings.NewReplacer("a", "z")), "z\n  hint: mend z", []string{"mend z"}},
 	} {
 		if text, hints := Text(c.err), Hints(c.err); text != c.text || !slices.Equal(hints, c.hints) {
@@ -43,3 +43,8 @@ func TestHintsSurviveWrapping(t *testing.T) {
 		}
 	}
 }
+
+type ownHint struct{ error }
+
+func (o ownHint) Unwrap() error { return o.error }
+func (ownHint) Hint() string    { return "its own" }
