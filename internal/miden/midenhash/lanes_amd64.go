@@ -9,18 +9,29 @@ import "golang.org/x/sys/cpu"
 const minBusyLanes = 5
 
 func (f Func) drain(q *queue, in Inputs) {
-	if f != Eidos && cpu.X86.HasAVX2 && q.total >= minBusyLanes {
+	switch {
+	case cpu.X86.HasAVX2 && f == Eidos && q.total >= eidosLanes:
+		drainEidos(q, in)
+	case cpu.X86.HasAVX2 && f != Eidos && q.total >= minBusyLanes:
 		f.drainWide(q, in)
-	} else {
+	default:
 		f.drainSingly(q, in)
 	}
 }
 
-// A lane is the progress of one input through the sponge.
+// A lane is the progress of one input through the hash.
 type lane struct {
 	input   int
 	rest    []uint64 // empty when the lane is idle
 	scratch [Rate]uint64
+}
+
+// start takes the next input, if there is one.
+func (l *lane) start(q *queue, in Inputs) (domain uint64, ok bool) {
+	if l.input, ok = q.next(); ok {
+		l.rest, domain = in.Input(l.input, l.scratch[:0])
+	}
+	return domain, ok
 }
 
 // drainWide gives each lane a new input as soon as its last one ends, so inputs
@@ -63,12 +74,11 @@ func (f Func) refill(s *wideState, all *[lanes]lane, q *queue, in Inputs) (busy 
 	_, capacity := f.layout()
 	for l := range all {
 		if lane := &all[l]; len(lane.rest) == 0 {
-			var ok bool
-			if lane.input, ok = q.next(); !ok {
+			domain, ok := lane.start(q, in)
+			if !ok {
 				continue
 			}
-			lane.rest, s[capacity+1][l] = in.Input(lane.input, lane.scratch[:0])
-			s[capacity][l], s[capacity+2][l], s[capacity+3][l] = 0, 0, 0
+			s[capacity][l], s[capacity+1][l], s[capacity+2][l], s[capacity+3][l] = 0, domain, 0, 0
 		}
 		busy++
 	}

@@ -13,8 +13,9 @@ const inputsPerTask = 512
 // Inputs is a numbered set of independent things to hash. Its methods are called
 // concurrently for different numbers, once each.
 type Inputs interface {
-	// Input returns the elements of input i, a positive multiple of Rate, and
-	// its domain. It may append them to scratch, which has room for Rate.
+	// Input returns the elements of input i and its domain. There is at least one
+	// element, and for all hashes but Eidos a multiple of Rate. It may append them
+	// to scratch, which has room for Rate.
 	Input(i int, scratch []uint64) (elements []uint64, domain uint64)
 	// Output receives the hash of input i.
 	Output(i int, sum Word)

@@ -38,8 +38,13 @@ func (in *listedInputs) Output(i int, sum Word) {
 
 func TestSumAllAgreesWithSum(t *testing.T) {
 	for f, name := range funcNames {
-		for _, n := range []int{0, 1, 4, 5, 15, 16, 17, 100, inputsPerTask, 2*inputsPerTask - 1, 2 * inputsPerTask, 3*inputsPerTask + 7} {
+		for _, n := range []int{0, 1, 4, 5, 7, 8, 9, 15, 16, 17, 100, inputsPerTask, 2*inputsPerTask - 1, 2 * inputsPerTask, 3*inputsPerTask + 7} {
 			in := randomInputs(n, 6)
+			if Func(f) == Eidos { // whose last block need not be full
+				for i, elements := range in.elements {
+					in.elements[i] = elements[:len(elements)-i%Rate]
+				}
+			}
 			Func(f).SumAll(n, in)
 			if got := in.outputs.Load(); got != int64(n) {
 				t.Errorf("%s: %d outputs for %d inputs", name, got, n)
@@ -53,7 +58,7 @@ func TestSumAllAgreesWithSum(t *testing.T) {
 	}
 }
 
-// BenchmarkPermutation gives the cost of one permutation on one core.
+// BenchmarkPermutation gives the cost of one permutation, or one compression of Eidos, on one core.
 func BenchmarkPermutation(b *testing.B) {
 	const n = inputsPerTask
 	in := randomInputs(n, 1)

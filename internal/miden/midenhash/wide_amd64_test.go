@@ -66,6 +66,31 @@ func TestVectorsAgreeWithPortableCode(t *testing.T) {
 	}
 }
 
+func TestEidosVectorsAgreeWithPortableCode(t *testing.T) {
+	if !cpu.X86.HasAVX2 {
+		testenv.Missing(t, "this processor has no AVX2")
+	}
+	r := rand.New(rand.NewPCG(3, 0))
+	for range 500 {
+		var c wideCompressor
+		for l := range eidosLanes {
+			s := edgyState(r)
+			c.blocks[l] = [Rate]uint64(s[:])
+			for i, x := range s[Rate:] {
+				c.chains[l][2*i], c.chains[l][2*i+1] = uint32(x), uint32(x>>32)
+			}
+		}
+		inputs := c
+		compressLanes(&c)
+		for l, want := range inputs.chains {
+			want.compress(&inputs.blocks[l])
+			if c.chains[l] != want {
+				t.Fatalf("%#x and %#x in lane %d:\n got %#x\nwant %#x", inputs.chains[l], inputs.blocks[l], l, c.chains[l], want)
+			}
+		}
+	}
+}
+
 func (s *wideState) setLane(l int, single state) {
 	for i := range s {
 		s[i][l] = single[i]
