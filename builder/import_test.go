@@ -107,7 +107,7 @@ func randomMASP(tb testing.TB, seed uint64, version mast.Version) *masp.Package 
 }
 
 func TestRandomForestsKeepTheirDigestAndErrorCodes(t *testing.T) {
-	for _, version := range masttest.Versions {
+	for _, version := range masttest.Versions[:4] { // those that a supported .masp holds
 		for seed := range uint64(5) {
 			t.Run(fmt.Sprint(version, "/", seed), func(t *testing.T) { checkSurvives(t, savedMASP(t, randomMASP(t, seed, version))) })
 		}

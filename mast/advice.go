@@ -40,7 +40,7 @@ func appendAdvice(b []byte, entries []adviceEntry) []byte {
 // v writes them, and drops repeats. Every VM reads any order.
 func sortAdvice(entries []adviceEntry, v Version) ([]adviceEntry, error) {
 	compare := Digest.Compare
-	if v == Version0 {
+	if v.form().MontgomeryKeys {
 		compare = compareMontgomery
 	}
 	slices.SortFunc(entries, func(a, b adviceEntry) int { return compare(a.key, b.key) })

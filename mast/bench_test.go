@@ -67,7 +67,7 @@ func BenchmarkSplit(b *testing.B) {
 }
 
 func BenchmarkDecodeSmall(b *testing.B) {
-	data := fixture(b, mast.Version3, "program.mast")
+	data := fixtureSet("vm0.23").forest(b, "program.mast")
 	b.ReportAllocs()
 	for b.Loop() {
 		decode(b, data)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenhash"
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 )
 
 // A block is hashed in batches of batchSlots elements. A slot holds a group of up
@@ -42,9 +43,9 @@ func (t *slotTable) store(node int, slots []uint64) {
 
 // A blockReader checks basic blocks and works out their slots.
 type blockReader struct {
-	data          []byte // the forest up to the end of its block data
-	storesBatches bool
-	slots         slotTable
+	data  []byte // the forest up to the end of its block data
+	form  *release.Forest
+	slots slotTable
 
 	// Of the current block.
 	codes   []byte
@@ -54,9 +55,9 @@ type blockReader struct {
 
 func newBlockReader(data []byte, l *layout) blockReader {
 	return blockReader{
-		data:          data,
-		storesBatches: l.version.dialect().storesBatches,
-		slots:         slotTable{byNode: make([][]uint64, l.nodes), chunk: min(l.blockDataSize, maxSlotChunk)},
+		data:  data,
+		form:  l.form,
+		slots: slotTable{byNode: make([][]uint64, l.nodes), chunk: min(l.blockDataSize, maxSlotChunk)},
 	}
 }
 
@@ -70,7 +71,7 @@ func (b *blockReader) read(i, start int) (count int, body []byte, err error) {
 	bodyAt := r.Offset()
 	b.readOps(r, count)
 	b.current = b.current[:0]
-	if b.storesBatches {
+	if b.form.StoresBatches {
 		b.readBatches(r)
 	} else if r.Err() == nil {
 		b.batchOps()
@@ -170,7 +171,10 @@ func (b *blockReader) readBatches(r *midenwire.Reader) {
 			r.Failf(start+4+int64(i)*groupSizesSize, field, "batch %d: %w", i, err)
 			return
 		}
-		b.current = append(b.current, batch[:]...)
+		if !b.form.HashesUsedSlots {
+			used = batchSlots
+		}
+		b.current = append(b.current, batch[:used]...)
 	}
 	if len(rest.codes) > 0 {
 		r.Failf(start, field, "%d operations are in no batch", len(rest.codes))

@@ -9,12 +9,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-// Offsets in the small forest of versions 0.0.3 and 0.0.4.
+// Offsets in the small forest of versions from 0.0.3.
 const (
 	flagsAt, versionAt                         = 4, 5
 	nodeCountAt, externalCountAt               = 8, 9
@@ -53,7 +54,9 @@ func both(first, second edit) edit { return func(data []byte) []byte { return se
 
 func TestFaultsAreNamedAndLocated(t *testing.T) {
 	notAnElement := bytes.Repeat([]byte{0xff}, 8)
-	const supported = "; supported are 0.0.0 (Miden VM 0.20), 0.0.2 (Miden VM 0.21 and 0.22), 0.0.3 (Miden VM 0.23), 0.0.4 (Miden VM 0.24 and later)"
+	const supported = "; supported are 0.0.0 (Miden VM 0.20), 0.0.2 (Miden VM 0.21 and 0.22), 0.0.3 (Miden VM 0.23), " +
+		"0.0.4 (Miden VM 0.24 to 0.36), 0.0.5 (Miden VM 1.0.0-rc.0)"
+	const newest = "; the newest that this midenpkg knows is 0.0.5 (Miden VM 1.0.0-rc.0)"
 	for _, test := range []struct {
 		edit edit
 		want string
@@ -61,9 +64,10 @@ func TestFaultsAreNamedAndLocated(t *testing.T) {
 		{func([]byte) []byte { return nil }, "magic at byte 0: unexpected EOF: need 4 bytes, have 0"},
 		{put(3, 'P'), `magic at byte 0: not a MAST forest: want "MAST", found "MASP"`},
 		{put(versionAt, 0, 0, 1), "version at byte 5: unsupported MAST version 0.0.1" + supported},
-		{put(versionAt, 0, 0, 5), "version at byte 5: unsupported MAST version 0.0.5" + supported},
-		{put(versionAt, 1, 0, 4), "version at byte 5: unsupported MAST version 1.0.4" + supported},
+		{put(versionAt, 0, 0, 6), "version at byte 5: unsupported MAST version 0.0.6" + newest},
+		{put(versionAt, 1, 0, 4), "version at byte 5: unsupported MAST version 1.0.4" + newest},
 		{put(flagsAt, 1), "flags at byte 4: 0x01 sets a bit that MAST 0.0.4 does not define"},
+		{put(flagsAt, 1, 0, 0, 5), "flags at byte 4: 0x01 sets a bit that MAST 0.0.5 does not define"},
 		{put(flagsAt, 3, 0, 0, 2), "flags at byte 4: 0x03 sets a bit that MAST 0.0.2 does not define"},
 		{put(flagsAt, 2, 0, 0, 3), "flags at byte 4: a hashless forest must also be marked as stripped"},
 		{func(data []byte) []byte { return append(data, 0, 0) }, "end of forest at byte 198: 2 more bytes follow"},
@@ -117,7 +121,24 @@ func TestFaultsAreNamedAndLocated(t *testing.T) {
 		if errors.Is(err, mast.ErrUnsupportedVersion) != strings.HasPrefix(test.want, "version") {
 			t.Errorf("wrong about being ErrUnsupportedVersion: %v", err)
 		}
+		if strings.Contains(diag.Text(err), "update midenpkg") != strings.HasSuffix(test.want, newest) {
+			t.Errorf("wrong advice: %s", diag.Text(err))
+		}
 	}
+}
+
+func TestARepeatedAdviceKey(t *testing.T) {
+	repeated := func(v mast.Version) []byte {
+		g := small(v)
+		g.Advice = append(g.Advice, g.Advice[0])
+		return g.Bytes()
+	}
+	f := decode(t, repeated(mast.Version4))
+	if !f.RepeatsAdviceKey() || !bytes.Equal(f.Encode(), small(mast.Version4).Bytes()) || decode(t, f.Encode()).RepeatsAdviceKey() {
+		t.Error("MAST 0.0.4 does not note the repeat and drop it")
+	}
+	_, err := mast.Decode(repeated(mast.Version5))
+	wantError(t, err, "advice map at byte 156: a key comes twice, which MAST 0.0.5 does not allow")
 }
 
 func TestAGroupCannotLieOnAPushedValue(t *testing.T) {
@@ -156,7 +177,7 @@ func TestAnOlderFormatThatCallsItselfVersion0(t *testing.T) {
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
-	for _, path := range fixtures(t, "vm0.*/program*.mast") {
+	for _, path := range fixtures(t, "vm*/program*.mast") {
 		data := readFile(t, path)
 		accepted := 0
 		for size := range len(data) {

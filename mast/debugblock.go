@@ -1,6 +1,9 @@
 package mast
 
-import "github.com/midenpkg/midenpkg/internal/miden/midenwire"
+import (
+	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
+)
 
 // Debug data is dropped, but it has no length prefix: the only way to the end of
 // a forest is through every table.
@@ -33,7 +36,7 @@ func skipDecorators(r *midenwire.Reader, decorators int) {
 }
 
 // skipDebugBlock passes over the debug data of versions 0.0.2 and 0.0.3.
-func skipDebugBlock(r *midenwire.Reader, v Version, whole bool) {
+func skipDebugBlock(r *midenwire.Reader, form *release.Forest, whole bool) {
 	skipDataAndStrings(r, "decorator data")
 	r.SkipList("decorators", decoratorSize)
 	skipMessages(r, "error messages", midenwire.FeltSize)
@@ -50,7 +53,7 @@ func skipDebugBlock(r *midenwire.Reader, v Version, whole bool) {
 	// version. They are taken to be absent when what follows is not a variable table.
 	before := *r
 	skipVariables(r)
-	if v == Version2 && r.Err() != nil && (!whole || before.Remaining() == 0) && isFault(r.Err()) {
+	if form.OptionalVariables && r.Err() != nil && (!whole || before.Remaining() == 0) && isFault(r.Err()) {
 		*r = before
 	}
 }

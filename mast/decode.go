@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 )
 
 // A node entry is a tag in the top four bits and a payload, which holds two
@@ -93,7 +94,7 @@ func (d *decoder) readNodes() error {
 		}
 		f.nodes[i] = n
 	}
-	if d.version.dialect().digestTables && externals != d.externals {
+	if d.form.DigestTables && externals != d.externals {
 		return faultf(d.entriesAt, "node entries", "%d are external, and the header says %d", externals, d.externals)
 	}
 	return nil
@@ -185,9 +186,13 @@ func (d *decoder) readAdvice() error {
 	if r.Err() != nil {
 		return r.Err()
 	}
-	var err error
-	if d.forest.advice, err = sortAdvice(entries, d.version); err != nil {
+	distinct, err := sortAdvice(entries, d.version)
+	if err != nil {
 		return faultf(d.adviceAt, "advice map", "%w", err)
+	}
+	d.forest.advice, d.forest.repeatsAdvice = distinct, len(distinct) < len(entries)
+	if d.forest.repeatsAdvice && d.version.everyReaderHas(release.UniqueAdviceKeys) {
+		return faultf(d.adviceAt, "advice map", "a key comes twice, which MAST %s does not allow", d.version)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package mast
 
 import (
 	"encoding/binary"
+	"fmt"
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 )
@@ -9,19 +10,30 @@ import (
 // Encode returns the forest in the wire format of its version, with its digests
 // and without debug data. Nodes and roots keep their order, so the bytes are
 // canonical when the forest comes from [Merge] or [Forest.Split].
-func (f *Forest) Encode() []byte {
-	d := f.version.dialect()
+func (f *Forest) Encode() []byte { return f.encode(0) }
+
+// EncodeHashless is [Forest.Encode] without the digests that a reader can compute.
+// It fails for a version that has no such form: those before [Version3].
+func (f *Forest) EncodeHashless() ([]byte, error) {
+	if !f.version.form().HashlessFlag {
+		return nil, fmt.Errorf("MAST %s has no hashless form", f.version.withReleases())
+	}
+	return f.encode(flagHashless), nil
+}
+
+func (f *Forest) encode(flags uint8) []byte {
+	form := f.version.form()
 	externals, blockDataSize := 0, 0
 	for _, n := range f.nodes {
 		switch {
 		case n.kind == Block:
 			blockDataSize += int(n.args[1])
-		case n.kind == External && d.digestTables:
+		case n.kind == External && form.DigestTables:
 			externals++
 		}
 	}
 	b := append(make([]byte, 0, f.maxEncodedSize(blockDataSize)), Magic...)
-	b = append(b, d.flags&flagStripped, 0, 0, byte(f.version))
+	b = append(b, flags|definedFlags(form)&flagStripped, 0, 0, byte(f.version))
 	// Without digest tables these are the counts of all nodes and of decorators.
 	b = midenwire.AppendCount(b, len(f.nodes)-externals)
 	b = midenwire.AppendCount(b, externals)
@@ -35,12 +47,15 @@ func (f *Forest) Encode() []byte {
 			b = append(b, f.block(n)...)
 		}
 	}
-	b = f.appendEntries(b, !d.digestTables)
-	if d.digestTables {
-		b = f.appendDigests(f.appendDigests(b, true), false)
+	b = f.appendEntries(b, !form.DigestTables)
+	if form.DigestTables {
+		b = f.appendDigests(b, true)
+		if flags&flagHashless == 0 {
+			b = f.appendDigests(b, false)
+		}
 	}
 	b = appendAdvice(b, f.advice)
-	if f.version == Version0 {
+	if form.Decorators {
 		b = append(b, emptyDecoratorTables...)
 	}
 	return b

@@ -42,7 +42,7 @@ func publicError(err error, l *layout) error {
 		return err
 	}
 	cause := fault.Err
-	if l.version == Version0 && fault.Offset >= headerSize {
+	if l.form.Decorators && fault.Offset >= headerSize {
 		cause = fmt.Errorf("%w; unless the file is damaged, it was written before Miden VM 0.20, "+
 			"in an unsupported format that also calls itself MAST 0.0.0", cause)
 	}

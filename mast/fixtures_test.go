@@ -9,25 +9,47 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-var fixtureFolders = map[mast.Version]string{
-	mast.Version0: "vm0.20", mast.Version2: "vm0.22", mast.Version3: "vm0.23", mast.Version4: "vm0.25",
+// A fixtureSet is the folder of testdata that one release assembled, such as "vm0.23".
+type fixtureSet string
+
+func (s fixtureSet) version(tb testing.TB) mast.Version {
+	tb.Helper()
+	vm, err := release.Find(strings.TrimPrefix(string(s), "vm"))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return mast.Version(vm.Forest.Version)
 }
 
-func fixture(tb testing.TB, v mast.Version, name string) []byte {
+func (s fixtureSet) paths(tb testing.TB, pattern string) []string {
 	tb.Helper()
-	return forestIn(tb, fixtures(tb, fixtureFolders[v]+"/"+name)[0])
+	return fixtures(tb, string(s)+"/"+pattern)
 }
+
+func (s fixtureSet) forest(tb testing.TB, name string) []byte {
+	tb.Helper()
+	return forestIn(tb, s.paths(tb, name)[0])
+}
+
+func eachFixtureSet(t *testing.T, test func(*testing.T, fixtureSet)) {
+	for _, dir := range fixtures(t, "vm*") {
+		t.Run(filepath.Base(dir), func(t *testing.T) { test(t, fixtureSet(filepath.Base(dir))) })
+	}
+}
+
+var fixtureNames = []string{"program", "library", "caller", "kernel", "syscall"}
 
 // Debug data, digests and wrappers come and go without changing the canonical bytes.
 func TestEveryFormOfAFixtureHoldsTheSameForest(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
-		for _, name := range []string{"program", "library", "caller", "kernel", "syscall"} {
-			want := merge(t, fixture(t, v, name+".masp")).Encode()
-			for _, path := range fixtures(t, fixtureFolders[v]+"/"+name+"*") {
+	eachFixtureSet(t, func(t *testing.T, set fixtureSet) {
+		for _, name := range fixtureNames {
+			want := merge(t, set.forest(t, name+".masp")).Encode()
+			for _, path := range set.paths(t, name+"*") {
 				data, forest := fromForest(t, path), forestIn(t, path)
 				if bare := filepath.Ext(path) == ".mast"; bare != (len(forest) == len(data)) {
 					t.Errorf("%s: the forest takes %d of %d bytes", path, len(forest), len(data))
@@ -36,7 +58,7 @@ func TestEveryFormOfAFixtureHoldsTheSameForest(t *testing.T) {
 					t.Errorf("%s measures %d, %v; want %d", path, size, err, len(forest))
 				}
 				f := merge(t, forest)
-				if f.Version() != v || !bytes.Equal(f.Encode(), want) {
+				if f.Version() != set.version(t) || !bytes.Equal(f.Encode(), want) {
 					t.Errorf("%s gives other bytes, of version %s", path, f.Version())
 				}
 				if !bytes.Equal(merge(t, split(f)...).Encode(), want) {
@@ -48,20 +70,32 @@ func TestEveryFormOfAFixtureHoldsTheSameForest(t *testing.T) {
 }
 
 func TestEncodeWritesWhatUpstreamWritesWithoutDebugData(t *testing.T) {
-	for v, name := range map[mast.Version]string{
-		mast.Version2: "program-stripped.mast", mast.Version3: "program-stripped.mast", mast.Version4: "program.mast",
-	} {
-		for _, path := range fixtures(t, fixtureFolders[v]+"/program*.mast") {
-			if !bytes.Equal(decode(t, readFile(t, path)).Encode(), fixture(t, v, name)) {
+	eachFixtureSet(t, func(t *testing.T, set fixtureSet) {
+		form, name := masttest.Form(set.version(t)), "program.mast"
+		switch {
+		case form.Decorators:
+			return // that release strips nothing but the decorators themselves
+		case form.StrippedFlag:
+			name = "program-stripped.mast"
+		}
+		for _, path := range set.paths(t, "program*.mast") {
+			f := decode(t, readFile(t, path))
+			if !bytes.Equal(f.Encode(), set.forest(t, name)) {
 				t.Errorf("%s does not encode to %s", path, name)
 			}
+			if !form.HashlessFlag {
+				continue
+			}
+			if got, err := f.EncodeHashless(); !bytes.Equal(got, set.forest(t, "program-hashless.mast")) {
+				t.Errorf("%s has another hashless form: %v", path, err)
+			}
 		}
-	}
+	})
 }
 
 func TestFixturesHaveEveryKindOfNode(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
-		counts := kindCounts(merge(t, fixture(t, v, "program.mast"), fixture(t, v, "syscall.mast")))
+	eachFixtureSet(t, func(t *testing.T, set fixtureSet) {
+		counts := kindCounts(merge(t, set.forest(t, "program.mast"), set.forest(t, "syscall.mast")))
 		for kind := range mast.External + 1 {
 			if counts[kind.String()] == 0 {
 				t.Errorf("no %s node", kind)
@@ -71,8 +105,8 @@ func TestFixturesHaveEveryKindOfNode(t *testing.T) {
 }
 
 func TestALibrarySuppliesItsCaller(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
-		caller, library := fixture(t, v, "caller.mast"), fixture(t, v, "library.mast")
+	eachFixtureSet(t, func(t *testing.T, set fixtureSet) {
+		caller, library := set.forest(t, "caller.mast"), set.forest(t, "library.mast")
 		if got := merge(t, caller).Externals(); len(got) != 3 {
 			t.Errorf("the caller alone needs %v", got)
 		}
@@ -91,10 +125,11 @@ func TestCanonicalBytesNeverChange(t *testing.T) {
 		whole, parts := sha256.Sum256(f.Encode()), sha256.Sum256(slices.Concat(split(f)...))
 		fmt.Fprintf(&got, "%s %-9s whole %x parts %x\n", v, name, whole[:16], parts[:16])
 	}
-	for _, v := range masttest.Versions {
+	for _, set := range []fixtureSet{"vm0.20", "vm0.22", "vm0.23", "vm0.25"} {
+		v := set.version(t)
 		var all [][]byte
-		for _, name := range []string{"program", "library", "caller", "kernel", "syscall"} {
-			all = append(all, fixture(t, v, name+".masp"))
+		for _, name := range fixtureNames {
+			all = append(all, set.forest(t, name+".masp"))
 			record(v, name, all[len(all)-1])
 		}
 		record(v, "together", all...)

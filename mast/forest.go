@@ -31,6 +31,8 @@ type Forest struct {
 	roots     []uint32
 	advice    []adviceEntry // in the version's key order
 	canonical bool          // known to equal its own Merge
+
+	repeatsAdvice bool // as it was read
 }
 
 // A node refers to its children by index in args. For a block, args are the
@@ -60,6 +62,10 @@ func (f *Forest) NumNodes() int { return len(f.nodes) }
 
 // NumAdvice returns the number of entries in the advice map.
 func (f *Forest) NumAdvice() int { return len(f.advice) }
+
+// RepeatsAdviceKey reports whether the bytes that f was decoded from give an advice
+// entry twice, which Miden VM refuses from 0.34. [Forest.Encode] writes it once.
+func (f *Forest) RepeatsAdviceKey() bool { return f.repeatsAdvice }
 
 // Roots returns the roots in the forest's own order.
 func (f *Forest) Roots() []Root {

@@ -12,16 +12,18 @@ import (
 // FuzzDecode leans on hashless seeds: a change to one of them is still a forest
 // often enough, where a change to any other is stopped by a digest.
 func FuzzDecode(f *testing.F) {
-	for _, path := range fixtures(f, "vm0.*/*.mast") {
+	for _, path := range fixtures(f, "vm*/*.mast") {
 		f.Add(readFile(f, path))
 	}
 	for _, v := range masttest.Versions {
 		f.Add(small(v).Bytes())
+		if masttest.Form(v).HashlessFlag {
+			for seed := range uint64(4) {
+				f.Add(masttest.Random(seed, v, 2+6*int(seed)).Hashless())
+			}
+		}
 	}
 	f.Add(withDebugBlock(mast.Version2, debugTables()+variables("\x00a", "\x04"+text("e"))))
-	for seed := range uint64(8) {
-		f.Add(masttest.Random(seed, mast.Version3+mast.Version(seed%2), 2+3*int(seed)).Hashless())
-	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		measured, measureErr := mast.Measure(bytes.NewReader(data), int64(len(data)))
 		forest, size, err := mast.DecodePrefix(data)
@@ -42,6 +44,9 @@ func FuzzDecode(f *testing.F) {
 		plain := forest.Encode()
 		if !bytes.Equal(decode(t, plain).Encode(), plain) {
 			t.Fatal("encoding again gives other bytes")
+		}
+		if hashless, err := forest.EncodeHashless(); err == nil && !bytes.Equal(decode(t, hashless).Encode(), plain) {
+			t.Fatal("the hashless form holds another forest")
 		}
 		canonical := merge(t, data[:size]).Encode()
 		for name, files := range map[string][][]byte{"itself": {canonical}, "its source": {plain, canonical}, "its parts": split(forest)} {

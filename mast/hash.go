@@ -63,7 +63,7 @@ func (j *checkJob) Output(i int, sum midenhash.Word) {
 // however deep the forest.
 func firstWrongDigest(f *Forest, slots *slotTable) (node int, computed Digest, found bool) {
 	job := &checkJob{hashJob: hashJob{f, slots, hashedNodes(f)}, first: len(f.nodes)}
-	f.version.dialect().hash.SumAll(len(job.nodes), job)
+	f.version.form().Hash.SumAll(len(job.nodes), job)
 	return job.first, job.computed, job.first < len(f.nodes)
 }
 
@@ -89,7 +89,7 @@ func fillDigests(f *Forest, slots *slotTable) {
 			n++
 		}
 		job.nodes, pending = pending[:n], pending[n:]
-		f.version.dialect().hash.SumAll(n, job)
+		f.version.form().Hash.SumAll(n, job)
 	}
 }
 
@@ -105,11 +105,11 @@ func (v Version) hashWords(words ...Digest) Digest {
 	for _, w := range words {
 		elements = midenhash.AppendElements(elements, w[:])
 	}
-	return v.dialect().hash.Felts(elements)
+	return v.form().Hash.Felts(elements)
 }
 
 // Commitment binds the roots, the external nodes and the advice map. From Miden
-// VM 0.25 it is the digest of an upstream package that holds the forest.
+// VM 0.25 to 0.29 it is the digest of an upstream package that holds the forest.
 func (f *Forest) Commitment() Digest {
 	v := f.version
 	roots := make([]Digest, len(f.roots))
@@ -119,7 +119,7 @@ func (f *Forest) Commitment() Digest {
 	advice := make([]Digest, len(f.advice))
 	for i, entry := range f.advice {
 		elements := midenhash.AppendElements(nil, entry.key[:])
-		advice[i] = v.dialect().hash.Felts(midenhash.AppendElements(elements, entry.values))
+		advice[i] = v.form().Hash.Felts(midenhash.AppendElements(elements, entry.values))
 	}
 	return v.hashWords(v.Commit(roots), v.Commit(f.Externals()), v.hashWords(advice...))
 }

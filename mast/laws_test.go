@@ -2,6 +2,7 @@ package mast_test
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -90,8 +91,13 @@ func TestDecodeThenEncodeKeepsTheBytes(t *testing.T) {
 		if f.NumNodes() != 1+int(seed)*12 || !bytes.Equal(f.Encode(), want) {
 			t.Errorf("%d nodes came back as other bytes", f.NumNodes())
 		}
-		if g.Version >= mast.Version3 && !bytes.Equal(decode(t, g.Hashless()).Encode(), want) {
-			t.Error("the hashless form gives other bytes")
+		hashless, err := f.EncodeHashless()
+		if !masttest.Form(g.Version).HashlessFlag {
+			wantError(t, err, fmt.Sprintf("MAST %s (Miden VM %s) has no hashless form", g.Version, g.Version.VMReleases()))
+			return
+		}
+		if !bytes.Equal(hashless, g.Hashless()) || !bytes.Equal(decode(t, hashless).Encode(), want) {
+			t.Errorf("the hashless form gives other bytes: %v", err)
 		}
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 )
 
 // Magic begins every encoded forest.
@@ -20,6 +21,7 @@ const (
 // has been checked against the size of the input.
 type layout struct {
 	version                 Version
+	form                    *release.Forest
 	flags                   uint8
 	nodes, externals, roots int // externals is known only with digest tables
 	blockDataSize           int
@@ -57,10 +59,10 @@ func (l *layout) scan(r *midenwire.Reader, whole bool) error {
 		r.SkipList("advice values", midenwire.FeltSize)
 	})
 	switch {
-	case l.version == Version0:
+	case l.form.Decorators:
 		skipDecorators(r, decorators)
-	case l.version != Version4 && l.flags&flagStripped == 0:
-		skipDebugBlock(r, l.version, whole)
+	case l.form.StrippedFlag && l.flags&flagStripped == 0:
+		skipDebugBlock(r, l.form, whole)
 	}
 	l.end = r.Offset()
 	if whole && r.Remaining() > 0 {
@@ -70,6 +72,7 @@ func (l *layout) scan(r *midenwire.Reader, whole bool) error {
 }
 
 func (l *layout) scanHeader(r *midenwire.Reader) {
+	l.form = unknownForm
 	if found := r.Take("magic", int64(len(Magic))); string(found) != Magic {
 		r.Failf(0, "magic", "not a MAST forest: want %q, found %q", Magic, found)
 	}
@@ -78,14 +81,16 @@ func (l *layout) scanHeader(r *midenwire.Reader) {
 	if r.Err() != nil {
 		return
 	}
+	if err := checkVersion(version); err != nil {
+		r.Failf(5, "version", "%w", err)
+		return
+	}
 	l.version = Version(version[2])
+	l.form = l.version.form()
 	switch {
-	case version[0] != 0 || version[1] != 0 || l.version.MinVM() == "":
-		r.Failf(5, "version", "%w %d.%d.%d; supported are %s",
-			ErrUnsupportedVersion, version[0], version[1], version[2], supportedVersions())
-	case l.flags&^l.version.dialect().flags != 0:
+	case l.flags&^definedFlags(l.form) != 0:
 		r.Failf(4, "flags", "%#02x sets a bit that MAST %s does not define", l.flags, l.version)
-	case l.version == Version3 && l.flags == flagHashless:
+	case l.form.StrippedFlag && l.flags == flagHashless:
 		r.Failf(4, "flags", "a hashless forest must also be marked as stripped")
 	}
 }
@@ -94,10 +99,10 @@ func (l *layout) scanHeader(r *midenwire.Reader) {
 func (l *layout) scanCounts(r *midenwire.Reader) (decorators int) {
 	l.nodes = r.Count("node count", entrySize)
 	switch {
-	case l.version.dialect().digestTables:
+	case l.form.DigestTables:
 		l.externals = r.Count("external node count", entrySize+wordSize)
 		l.nodes += l.externals
-	case l.version == Version0:
+	case l.form.Decorators:
 		decorators = r.Count("decorator count", decoratorSize)
 	default:
 		r.Vint("decorator count") // the debug block repeats it
@@ -111,7 +116,7 @@ func (l *layout) scanCounts(r *midenwire.Reader) (decorators int) {
 func (l *layout) scanNodes(r *midenwire.Reader) {
 	l.entriesAt = r.Offset()
 	r.Skip("node entries", int64(l.nodes)*l.entryStride())
-	if !l.version.dialect().digestTables {
+	if !l.form.DigestTables {
 		return
 	}
 	l.externalsAt = r.Offset()
@@ -123,7 +128,7 @@ func (l *layout) scanNodes(r *midenwire.Reader) {
 }
 
 func (l *layout) entryStride() int64 {
-	if l.version.dialect().digestTables {
+	if l.form.DigestTables {
 		return entrySize
 	}
 	return entrySize + wordSize
@@ -134,7 +139,7 @@ func (l *layout) entryAt(i int) int64 { return l.entriesAt + int64(i)*l.entryStr
 // digestAt locates the stored digest of node i, given how many external nodes precede it.
 func (l *layout) digestAt(i int, kind Kind, externalsBefore int) int64 {
 	switch {
-	case !l.version.dialect().digestTables:
+	case !l.form.DigestTables:
 		return l.entryAt(i) + entrySize
 	case kind == External:
 		return l.externalsAt + int64(externalsBefore)*wordSize

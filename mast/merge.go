@@ -25,7 +25,7 @@ import (
 // empty forest of [Version4].
 func Merge(forests ...*Forest) (*Forest, error) {
 	if len(forests) == 0 {
-		return &Forest{version: Version4, canonical: true}, nil
+		return &Forest{version: emptyVersion, canonical: true}, nil
 	}
 	if len(forests) == 1 && forests[0].canonical {
 		return forests[0], nil
@@ -35,8 +35,7 @@ func Merge(forests ...*Forest) (*Forest, error) {
 	for _, f := range forests {
 		if f.version != v {
 			older, newer := min(v, f.version), max(v, f.version)
-			return nil, fmt.Errorf("%w: %s (Miden VM %s) and %s (Miden VM %s)",
-				ErrMixedVersions, older, older.VMReleases(), newer, newer.VMReleases())
+			return nil, fmt.Errorf("%w: %s and %s", ErrMixedVersions, older.withReleases(), newer.withReleases())
 		}
 		advice = append(advice, f.advice...)
 	}

@@ -1,6 +1,7 @@
 package mast
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -53,7 +54,8 @@ type Node struct {
 	Digest   Digest
 	Children []uint32 // indexes for [Forest.Node], all below this node's own
 
-	block []byte
+	block   []byte
+	version Version
 }
 
 // Node returns node i. It panics unless i is below [Forest.NumNodes].
@@ -61,7 +63,7 @@ func (f *Forest) Node(i uint32) Node {
 	n := f.nodes[i]
 	view := Node{Kind: n.kind, Digest: f.digests[i], Children: slices.Clone(n.children())}
 	if n.kind == Block {
-		view.block = f.block(n)
+		view.block, view.version = f.block(n), f.version
 	}
 	return view
 }
@@ -87,11 +89,11 @@ func (n Node) Ops() []Op {
 	if n.block == nil {
 		return nil
 	}
-	r := midenwire.NewReader(n.block)
+	r, renamed := midenwire.NewReader(n.block), n.version.form().OpNames
 	ops := make([]Op, r.Count("", 1))
 	for i := range ops {
 		code := r.U8("")
-		ops[i] = Op{Name: opNames[code], HasValue: hasValue(code)}
+		ops[i] = Op{Name: cmp.Or(renamed[code], opNames[code]), HasValue: hasValue(code)}
 		if ops[i].HasValue {
 			ops[i].Value = r.U64("")
 		}

@@ -13,8 +13,8 @@ func hasValue(code byte) bool {
 	return code == opPush || code == opAssert || code == opU32Assert2 || code == opMPVerify
 }
 
-// opNames names the opcodes that a block may hold, the same in every supported
-// version. The gaps are unassigned or belong to control flow.
+// opNames names the opcodes that a block may hold, which are the same in every
+// supported version, though a form may rename some. The gaps are unassigned or belong to control flow.
 var opNames = [256]string{
 	0x00: "noop", "eqz", "neg", "inv", "incr", "not",
 	0x07: "mload",

@@ -21,6 +21,13 @@ import (
 
 func vmOf(v mast.Version) oracletest.VM { return oracletest.ForMAST(int(v)) }
 
+// eachOracle runs a test for each release that has fixtures, and so an oracle.
+func eachOracle(t *testing.T, test func(*testing.T, oracletest.VM, mast.Version)) {
+	eachFixtureSet(t, func(t *testing.T, set fixtureSet) {
+		test(t, oracletest.VM(strings.TrimPrefix(string(set), "vm")), set.version(t))
+	})
+}
+
 func save(tb testing.TB, files ...[]byte) (paths []string) {
 	tb.Helper()
 	dir := tb.TempDir()
@@ -35,11 +42,11 @@ func save(tb testing.TB, files ...[]byte) (paths []string) {
 
 // checkLoads has the VM load the merge of files and each part of it, and find
 // in them what package mast finds.
-func checkLoads(t *testing.T, files ...[]byte) {
+func checkLoads(t *testing.T, vm oracletest.VM, files ...[]byte) {
 	t.Helper()
 	merged := merge(t, files...)
 	written := append(split(merged), merged.Encode())
-	for i, got := range vmOf(merged.Version()).Load(t, save(t, written...)...) {
+	for i, got := range vm.Load(t, save(t, written...)...) {
 		f := decode(t, written[i])
 		slices.SortFunc(got.Externals, mast.Digest.Compare)
 		want := oracletest.Forest{
@@ -52,28 +59,28 @@ func checkLoads(t *testing.T, files ...[]byte) {
 }
 
 func TestVMLoadsFixtures(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, _ mast.Version) {
 		var all [][]byte
-		for _, path := range fixtures(t, fixtureFolders[v]+"/*") {
+		for _, path := range fixtures(t, "vm"+string(vm)+"/*") {
 			all = append(all, forestIn(t, path))
-			checkLoads(t, all[len(all)-1])
+			checkLoads(t, vm, all[len(all)-1])
 		}
-		checkLoads(t, all...)
+		checkLoads(t, vm, all...)
 	})
 }
 
 func TestVMLoadsGeneratedForests(t *testing.T) {
-	eachRandomForest(t, func(t *testing.T, g *masttest.Graph, seed uint64) {
-		checkLoads(t, g.Scatter(seed, 3)...)
-	})
-	eachVersion(t, func(t *testing.T, v mast.Version) {
-		checkLoads(t, masttest.Random(1, v, 5000).Bytes())
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, v mast.Version) {
+		for seed := range uint64(25) {
+			checkLoads(t, vm, masttest.Random(seed, v, 1+int(seed)*12).Scatter(seed, 3)...)
+		}
+		checkLoads(t, vm, masttest.Random(1, v, 5000).Bytes())
 	})
 }
 
 // The smallest forests are the ones that strain upstream's allocation budgets.
 func TestVMLoadsForestsWithLittleInThem(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, v mast.Version) {
 		for _, build := range []func(g *masttest.Graph){
 			func(*masttest.Graph) {},
 			func(g *masttest.Graph) { g.Root(g.External(masttest.Word(1))) },
@@ -88,13 +95,13 @@ func TestVMLoadsForestsWithLittleInThem(t *testing.T) {
 		} {
 			g := &masttest.Graph{Version: v}
 			build(g)
-			checkLoads(t, g.Bytes())
+			checkLoads(t, vm, g.Bytes())
 		}
 	})
 }
 
 // checkRuns runs p on the files, on their merge and on the parts of that, and returns the one result.
-func checkRuns(t *testing.T, p oracletest.Program, files ...[]byte) [16]uint64 {
+func checkRuns(t *testing.T, vm oracletest.VM, p oracletest.Program, files ...[]byte) [16]uint64 {
 	t.Helper()
 	merged := merge(t, files...)
 	var parts [][]byte
@@ -103,7 +110,7 @@ func checkRuns(t *testing.T, p oracletest.Program, files ...[]byte) [16]uint64 {
 	}
 	run := func(files ...[]byte) [16]uint64 {
 		p.Files = save(t, files...)
-		return vmOf(merged.Version()).Run(t, p)
+		return vm.Run(t, p)
 	}
 	want := run(files...)
 	if whole, apart := run(merged.Encode()), run(parts...); whole != want || apart != want {
@@ -113,8 +120,7 @@ func checkRuns(t *testing.T, p oracletest.Program, files ...[]byte) [16]uint64 {
 }
 
 func TestVMRunsFixturesToTheSameStack(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
-		vm := vmOf(v)
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, _ mast.Version) {
 		for _, test := range []struct {
 			names  []string
 			kernel string
@@ -129,10 +135,10 @@ func TestVMRunsFixturesToTheSameStack(t *testing.T) {
 		} {
 			var files [][]byte
 			for _, name := range test.names {
-				files = append(files, fixture(t, v, name+".masp"))
+				files = append(files, forestIn(t, vm.Fixture(t, name+".masp")))
 			}
 			p := oracletest.Program{Entry: entryOf(t, vm, test.names[0]), Kernel: test.kernel, Stack: test.stack}
-			if got := checkRuns(t, p, files...); got[0] != test.want {
+			if got := checkRuns(t, vm, p, files...); got[0] != test.want {
 				t.Errorf("%v of %v gives %v", test.names, test.stack, got)
 			}
 		}
@@ -172,7 +178,7 @@ func runnable(seed uint64, v mast.Version) *masttest.Graph {
 			step = g.Node(mast.Join, g.Block(push(r.Uint64N(2))), g.Node(mast.Split, use(), block()))
 		default:
 			step = g.Node(mast.Loop, g.Node(mast.Join, use(), g.Block(push(0))))
-			if v < mast.Version4 { // a loop tests before its first pass too
+			if !masttest.Form(v).LoopsRunOnce { // a loop tests before its first pass too
 				step = g.Node(mast.Join, g.Block(push(1)), step)
 			}
 		}
@@ -182,11 +188,11 @@ func runnable(seed uint64, v mast.Version) *masttest.Graph {
 }
 
 func TestVMRunsGeneratedProgramsToTheSameStack(t *testing.T) {
-	eachVersion(t, func(t *testing.T, v mast.Version) {
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, v mast.Version) {
 		for seed := range uint64(6) {
 			g := runnable(seed, v)
 			p := oracletest.Program{Entry: g.Digest(g.Roots[len(g.Roots)-1]), Stack: []uint64{3, 4}}
-			if got := checkRuns(t, p, g.Bytes()); got[0] < 1<<20 {
+			if got := checkRuns(t, vm, p, g.Bytes()); got[0] < 1<<20 {
 				t.Errorf("seed %d hardly changed the stack: %v", seed, got)
 			}
 		}
@@ -204,13 +210,13 @@ func TestAdviceIsInTheAssemblersOrder(t *testing.T) {
 		fmt.Fprintf(&source, "push.K%d dropw\n", i)
 	}
 	source.WriteString("end\n")
-	eachVersion(t, func(t *testing.T, v mast.Version) {
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, v mast.Version) {
 		paths := save(t, []byte(source.String()), nil)
-		vmOf(v).Assemble(t, "program", paths[0], "--name", "advice", "--forest", paths[1])
+		vm.Assemble(t, "program", paths[0], "--name", "advice", "--forest", paths[1])
 		upstream := readFile(t, paths[1])
 		f := merge(t, upstream)
 		ours := f.Encode()
-		if v == mast.Version0 {
+		if masttest.Form(v).Decorators {
 			ours = ours[:len(ours)-7] // the empty debug tables
 		}
 		if f.NumAdvice() != entries || !bytes.Contains(upstream, ours[len(ours)-entries*entrySize:]) {

@@ -82,7 +82,7 @@ func TestRealFiles(t *testing.T) {
 			if got != want {
 				t.Errorf("got  %+v\nwant %+v", got, want)
 			}
-			checkLoads(t, data)
+			checkLoads(t, vmOf(f.Version()), data)
 			if !bytes.Equal(merge(t, split(f)...).Encode(), merge(t, data).Encode()) {
 				t.Error("the parts merge to other bytes")
 			}
@@ -98,7 +98,9 @@ func TestRealFilesOfOneVersionMerge(t *testing.T) {
 				files = append(files, forestIn(t, oracletest.RealFile(t, file.name)))
 			}
 		}
-		checkLoads(t, files...)
+		if len(files) > 0 {
+			checkLoads(t, vmOf(v), files...)
+		}
 	})
 }
 

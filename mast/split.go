@@ -23,7 +23,7 @@ func (f *Forest) Split(adviceRoot Digest) iter.Seq2[Digest, *Forest] {
 			whole = f
 		}
 		if len(whole.roots) == 0 {
-			if whole.version != Version4 || len(whole.advice) > 0 {
+			if whole.version != emptyVersion || len(whole.advice) > 0 {
 				yield(Digest{}, whole)
 			}
 			return

@@ -11,15 +11,42 @@ type Forest struct {
 	HashlessFlag  bool // a header flag says that only external nodes have stored digests
 	StoresBatches bool // a block carries its group sizes and padding
 	DigestTables  bool // digests follow the node entries instead of sitting in them
+
+	// Decorators is the form whose debug data is decorator tables that are always
+	// there. Releases older than the table wrote other forms under its version.
+	Decorators bool
+	// OptionalVariables lets the debug block end before its table of variables.
+	OptionalVariables bool
+	// MontgomeryKeys sorts the advice map by elements as that VM holds them in memory.
+	MontgomeryKeys bool
+	// HashesUsedSlots leaves the unused slots of a block's last batch out of its digest.
+	HashesUsedSlots bool
+	// LoopsRunOnce runs a loop's body once before its first test.
+	LoopsRunOnce bool
+	// OpNames has the opcodes that go by another name than in the first form.
+	OpNames map[byte]string
 }
 
 var (
-	mast0 = &Forest{Version: 0, Hash: midenhash.RPO}
-	mast2 = &Forest{Version: 2, Hash: midenhash.Poseidon2A, StrippedFlag: true, StoresBatches: true}
+	mast0 = &Forest{Version: 0, Hash: midenhash.RPO, Decorators: true, MontgomeryKeys: true}
+	mast2 = &Forest{Version: 2, Hash: midenhash.Poseidon2A, StrippedFlag: true, StoresBatches: true, OptionalVariables: true}
 	mast3 = &Forest{Version: 3, Hash: midenhash.Poseidon2B, StrippedFlag: true, HashlessFlag: true, StoresBatches: true, DigestTables: true}
-	mast4 = &Forest{Version: 4, Hash: midenhash.Poseidon2B, HashlessFlag: true, StoresBatches: true, DigestTables: true}
-	mast5 = &Forest{Version: 5, Hash: midenhash.Eidos, HashlessFlag: true, StoresBatches: true, DigestTables: true}
+	mast4 = &Forest{Version: 4, Hash: midenhash.Poseidon2B, HashlessFlag: true, StoresBatches: true, DigestTables: true, LoopsRunOnce: true}
+	mast5 = &Forest{
+		Version: 5, Hash: midenhash.Eidos, HashlessFlag: true, StoresBatches: true, DigestTables: true, LoopsRunOnce: true,
+		HashesUsedSlots: true, OpNames: map[byte]string{0x50: "compress", 0x5e: "log_deferred"},
+	}
 )
+
+// Forests returns the forms of MAST that some release reads, oldest first.
+func Forests() (forms []*Forest) {
+	for i, r := range table {
+		if i == 0 || r.Forest != table[i-1].Forest {
+			forms = append(forms, r.Forest)
+		}
+	}
+	return forms
+}
 
 // ReadingForest returns the releases that read MAST 0.0.version.
 func ReadingForest(version uint8) Set {

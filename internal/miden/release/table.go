@@ -53,6 +53,8 @@ const (
 	PlainSectionIDs
 	// QuotedDigits quotes a part of a path that starts with a digit.
 	QuotedDigits
+	// UniqueAdviceKeys refuses an advice key that comes twice, even with one value.
+	UniqueAdviceKeys
 )
 
 // Has reports whether the row keeps a rule.
@@ -68,7 +70,7 @@ const (
 	since22 = NamedTypes
 	since25 = since22 | OrderedNodes
 	since28 = since25 | PlainSectionIDs
-	since34 = since28 | QuotedDigits
+	since34 = since28 | QuotedDigits | UniqueAdviceKeys
 )
 
 var table = []*Row{
@@ -99,8 +101,8 @@ var table = []*Row{
 	}},
 	{"0.36.0", "0.36.3", mast4, masp7, debug4, DependencyDigest, since34, nil},
 	{"1.0.0-rc.0", "1.0.0-rc.0", mast5, masp8, debug4, DependencyDigest, since34, []Change{
-		{"hperm", "is one Eidos compression"},
-		{"log_precompile", "takes the top word and uses Eidos"},
+		{"compress", "was hperm, and is one Eidos compression"},
+		{"log_deferred", "takes the top word and uses Eidos"},
 		{"crypto_stream", "is another cipher"},
 	}},
 }

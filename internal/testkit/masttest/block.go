@@ -65,8 +65,11 @@ func (b *opBatch) take(op Op) bool {
 	return true
 }
 
+// paddedSlots rounds the slots in use up to a power of two.
+func (b *opBatch) paddedSlots() int { return 1 << bits.Len(uint(b.used-1)) }
+
 func (b *opBatch) pad() {
-	for slot := range 1 << bits.Len(uint(b.used-1)) {
+	for slot := range b.paddedSlots() {
 		group := b.groups[slot]
 		if slot >= b.used || len(group) > 0 && group[len(group)-1].Code == pushCode {
 			b.groups[slot] = append(group, Noop)

@@ -9,12 +9,20 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/internal/miden/midenhash"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
 // Versions lists the supported versions of the format.
-var Versions = []mast.Version{mast.Version0, mast.Version2, mast.Version3, mast.Version4}
+var Versions = func() (versions []mast.Version) {
+	for _, form := range release.Forests() {
+		versions = append(versions, mast.Version(form.Version))
+	}
+	return versions
+}()
+
+// Form returns the properties of a supported version.
+func Form(v mast.Version) *release.Forest { return release.ForestOf(uint8(v)) }
 
 // A Graph is a forest under construction. Nodes are known by their index.
 type Graph struct {
@@ -65,9 +73,13 @@ func (g *Graph) Root(node int) int {
 func (g *Graph) Block(ops ...Op) int {
 	var elements []uint64
 	for _, b := range batch(ops) {
-		elements = append(elements, b.slots[:]...)
+		hashed := len(b.slots)
+		if Form(g.Version).HashesUsedSlots {
+			hashed = b.paddedSlots()
+		}
+		elements = append(elements, b.slots[:hashed]...)
 	}
-	return g.add(node{kind: mast.Block, ops: ops, digest: g.hash().Felts(elements)})
+	return g.add(node{kind: mast.Block, ops: ops, digest: Form(g.Version).Hash.Felts(elements)})
 }
 
 // External adds a reference to code in another forest.
@@ -85,22 +97,11 @@ func (g *Graph) Node(kind mast.Kind, children ...int) int {
 	for i, child := range children {
 		operands[i] = g.nodes[child].digest
 	}
-	digest := g.hash().Merge(operands[0], operands[1], domains[kind])
+	digest := Form(g.Version).Hash.Merge(operands[0], operands[1], domains[kind])
 	return g.add(node{kind: kind, children: children, digest: digest})
 }
 
 func (g *Graph) add(n node) int {
 	g.nodes = append(g.nodes, n)
 	return len(g.nodes) - 1
-}
-
-func (g *Graph) hash() midenhash.Func {
-	switch g.Version {
-	case mast.Version0:
-		return midenhash.RPO
-	case mast.Version2:
-		return midenhash.Poseidon2A
-	default:
-		return midenhash.Poseidon2B
-	}
 }

@@ -10,8 +10,8 @@ import (
 // Scatter returns the same code as so many files, which merge to what the whole
 // merges to. Roots and advice go to random files, some to two. Nodes come in
 // another order, some twice; some uses of a root become external nodes; some files
-// are hashless, and a file may have no roots. Version 0.0.4 is written as Miden VM
-// 0.24 does, without the node order that 0.25 requires.
+// are hashless, and a file may have no roots. The nodes are not in the order that
+// Miden VM requires from 0.25.
 func (g *Graph) Scatter(seed uint64, files int) [][]byte {
 	r := newRand(seed)
 	linkable := g.soleRoots()
@@ -28,12 +28,14 @@ func (g *Graph) Scatter(seed uint64, files int) [][]byte {
 	for _, i := range r.Perm(len(g.Advice)) {
 		for range 1 + r.IntN(2) {
 			p := parts[r.IntN(files)]
-			p.Advice = append(p.Advice, g.Advice[i])
+			if n := len(p.Advice); n == 0 || p.Advice[n-1].Key != g.Advice[i].Key {
+				p.Advice = append(p.Advice, g.Advice[i])
+			}
 		}
 	}
 	encoded := make([][]byte, files)
 	for i, p := range parts {
-		encoded[i] = p.write(p.addedOrder(), g.Version >= mast.Version3 && r.IntN(3) == 0)
+		encoded[i] = p.write(p.addedOrder(), Form(g.Version).HashlessFlag && r.IntN(3) == 0)
 	}
 	return encoded
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -14,7 +15,7 @@ import (
 // accepts it. Up to version 0.0.3 nodes keep their indexes.
 func (g *Graph) Bytes() []byte { return g.write(g.acceptedOrder(), false) }
 
-// Hashless is [Graph.Bytes] without the digests, for versions 0.0.3 and 0.0.4.
+// Hashless is [Graph.Bytes] without the digests, for versions from 0.0.3.
 func (g *Graph) Hashless() []byte { return g.write(g.acceptedOrder(), true) }
 
 func (g *Graph) addedOrder() []int {
@@ -27,7 +28,7 @@ func (g *Graph) addedOrder() []int {
 
 func (g *Graph) acceptedOrder() []int {
 	order := g.addedOrder()
-	if g.Version != mast.Version4 {
+	if !release.ReadingForest(uint8(g.Version)).Last().Has(release.OrderedNodes) {
 		return order
 	}
 	class := map[mast.Kind]int{mast.External: -2, mast.Block: -1}
@@ -46,22 +47,22 @@ type sections struct {
 	blocks, entries, externals, digests []byte
 }
 
-func (s *sections) add(v mast.Version, n node, position []int) {
+func (s *sections) add(form *release.Forest, n node, position []int) {
 	var payload int64
 	for _, child := range n.children {
 		payload = payload<<30 | int64(position[child])
 	}
 	if n.kind == mast.Block {
 		payload = int64(len(s.blocks))
-		if v == mast.Version0 {
-			s.blocks = appendOps(s.blocks, n.ops)
-		} else {
+		if form.StoresBatches {
 			s.blocks = appendBatched(s.blocks, n.ops)
+		} else {
+			s.blocks = appendOps(s.blocks, n.ops)
 		}
 	}
 	s.entries = binary.LittleEndian.AppendUint64(s.entries, uint64(n.kind)<<60|uint64(payload))
 	switch {
-	case v < mast.Version3:
+	case !form.DigestTables:
 		s.entries = append(s.entries, n.digest[:]...)
 	case n.kind == mast.External:
 		s.externals = append(s.externals, n.digest[:]...)
@@ -72,13 +73,14 @@ func (s *sections) add(v mast.Version, n node, position []int) {
 
 func (g *Graph) write(order []int, hashless bool) []byte {
 	var s sections
+	form := Form(g.Version)
 	position := make([]int, len(g.nodes))
 	for at, i := range order {
 		position[i] = at
-		s.add(g.Version, g.nodes[i], position)
+		s.add(form, g.nodes[i], position)
 	}
 	var flags byte
-	if g.Version == mast.Version2 || g.Version == mast.Version3 {
+	if form.StrippedFlag {
 		flags = 1
 	}
 	if hashless {
@@ -100,7 +102,7 @@ func (g *Graph) write(order []int, hashless bool) []byte {
 			out = binary.LittleEndian.AppendUint64(out, value)
 		}
 	}
-	if g.Version == mast.Version0 {
+	if form.Decorators {
 		out = append(out, bytes.Repeat(midenwire.AppendCount(nil, 0), 7)...) // the debug tables
 	}
 	return out
