@@ -37,7 +37,7 @@ func FuzzDecode(f *testing.F) {
 			t.Fatalf("decoded %d bytes, measured %d, %v", size, measured, measureErr)
 		}
 		for i := range forest.NumNodes() {
-			if n := forest.Node(uint32(i)); (n.Kind == mast.Block) != (len(n.Ops()) > 0) {
+			if n := forest.Node(uint32(i)); (n.Kind == mast.Block) != (n.NumOps() > 0) || n.NumOps() != len(n.Ops()) {
 				t.Fatalf("node %d is a %s with %d operations", i, n.Kind, len(n.Ops()))
 			}
 		}

@@ -83,6 +83,15 @@ func (o Op) String() string {
 	return o.Name
 }
 
+// NumOps returns the length of [Node.Ops] without listing them. The operation
+// indexes of a package's debug data count the same way, padding included.
+func (n Node) NumOps() int {
+	if n.block == nil {
+		return 0
+	}
+	return midenwire.NewReader(n.block).Count("", 1)
+}
+
 // Ops lists a block's operations as stored, which from version 0.0.2 includes
 // the noops that pad its groups. Other kinds have none.
 func (n Node) Ops() []Op {

@@ -3,6 +3,8 @@ package mast
 const (
 	opNoop       = 0x00
 	opAssert     = 0x20
+	opDrop       = 0x29
+	opMStore     = 0x2d
 	opU32Assert2 = 0x4a
 	opMPVerify   = 0x51
 	opPush       = 0x5b
