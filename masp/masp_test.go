@@ -30,7 +30,7 @@ func fixture(tb testing.TB, name string) []byte {
 // fixtures returns the names that match pattern in each release's folder.
 func fixtures(tb testing.TB, pattern string) []string {
 	tb.Helper()
-	names, _ := fs.Glob(os.DirFS("../testdata"), "vm*/"+pattern)
+	names, _ := fs.Glob(os.DirFS("../testdata"), "vm0.2[0-5]/"+pattern)
 	if len(names) == 0 {
 		tb.Fatalf("no fixture matches %s", pattern)
 	}

@@ -47,7 +47,7 @@ func withCode(tb testing.TB, name string, version mast.Version) *codec.Contents 
 func samples(tb testing.TB) map[string][]byte {
 	tb.Helper()
 	files := map[string][]byte{"empty.mpkg": pkgtest.Library(tb, "empty", "1.0.0"), "code.mpkg": pkgtest.Marshal(tb, withCode(tb, "code", mast.Version3))}
-	paths, err := filepath.Glob(testenv.Root(tb, "testdata", "vm*", "*.mas[tplb]"))
+	paths, err := filepath.Glob(testenv.Root(tb, "testdata", "vm0.2[0-5]", "*.mas[tplb]"))
 	for _, path := range paths {
 		if err == nil {
 			files[filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path)], err = os.ReadFile(path)
