@@ -75,7 +75,7 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 	// The plan puts removals last, so that a kill leaves too much and never too little.
 	for i, f := range files {
 		if f.content != nil {
-			err = atomicfs.Blame(f.Path, cmp.Or(os.MkdirAll(filepath.Dir(f.Path), 0o777), os.Rename(staged(i), f.Path)))
+			err = atomicfs.WriteError(f.Path, cmp.Or(os.MkdirAll(filepath.Dir(f.Path), 0o777), os.Rename(staged(i), f.Path)))
 		} else if f.Action == VendorRemoved {
 			err = os.Remove(f.Path)
 			if parent := filepath.Dir(f.Path); parent != dir {
@@ -96,11 +96,11 @@ func (f VendorFile) stage(place string) error {
 	}
 	file, err := os.Create(place)
 	if err != nil {
-		return atomicfs.Blame(f.Path, err)
+		return atomicfs.WriteError(f.Path, err)
 	}
 	defer file.Close()
 	if _, err = io.Copy(file, f.content); err == nil {
 		err = file.Sync()
 	}
-	return atomicfs.Blame(f.Path, err)
+	return atomicfs.WriteError(f.Path, err)
 }

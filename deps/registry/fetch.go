@@ -31,7 +31,7 @@ type Request struct {
 // if one is required, it does not touch the registry. The caller closes the entry.
 func (r *Registry) Fetch(ctx context.Context, cache *vendorcache.Cache, request Request) (*vendorcache.Entry, error) {
 	entry, err := r.fetch(ctx, cache, request)
-	return entry, r.blame(request.Name+"@"+request.Version, err)
+	return entry, r.withSubject(request.Name+"@"+request.Version, err)
 }
 
 func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request Request) (*vendorcache.Entry, error) {

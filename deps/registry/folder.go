@@ -157,7 +157,7 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, admi
 		return err
 	}
 	isNew, err := admit(l)
-	if err != nil || !isNew && f.holds(ctx, m) {
+	if err != nil || !isNew && f.isSound(ctx, m) {
 		return err
 	}
 	if err := f.writePackage(m, pkg); err != nil || !isNew {
@@ -173,8 +173,8 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, admi
 	return atomicfs.WriteFile(f.path(m.Name, indexName), updated, 0o666)
 }
 
-// holds reports whether the file of a listed version is sound.
-func (f *folder) holds(ctx context.Context, m *Metadata) bool {
+// isSound reports whether the file of a listed version is sound.
+func (f *folder) isSound(ctx context.Context, m *Metadata) bool {
 	file, size, err := regfile.Open(f.packagePath(m))
 	if err != nil {
 		return false

@@ -42,7 +42,7 @@ func (r *Registry) Publish(ctx context.Context, pkg *codec.Package, opts Publish
 	r.mu.Lock()
 	delete(r.listings, pkg.Manifest().Name)
 	r.mu.Unlock()
-	return done, r.blame(pkg.Manifest().ID(), err)
+	return done, r.withSubject(pkg.Manifest().ID(), err)
 }
 
 func (r *Registry) publish(ctx context.Context, pkg *codec.Package, signatures []*signing.Signature) (done Publication, err error) {

@@ -100,7 +100,7 @@ func (r *Registry) Versions(ctx context.Context, name string) ([]string, error) 
 		err = ErrNotFound
 	}
 	if err != nil {
-		return nil, r.blame(name, err)
+		return nil, r.withSubject(name, err)
 	}
 	return slices.Clone(l.versions), nil
 }
@@ -109,7 +109,7 @@ func (r *Registry) Versions(ctx context.Context, name string) ([]string, error) 
 // shared: do not change it.
 func (r *Registry) Metadata(ctx context.Context, name, version string) (*Metadata, error) {
 	m, err := r.lookUp(ctx, name, version)
-	return m, r.blame(name+"@"+version, err)
+	return m, r.withSubject(name+"@"+version, err)
 }
 
 // Previous describes the highest published version of name below version, which
@@ -130,7 +130,7 @@ func (r *Registry) Previous(ctx context.Context, name, version string) (*Metadat
 			return r.Metadata(ctx, name, text)
 		}
 	}
-	return nil, r.blame(name+" below "+version, ErrNotFound)
+	return nil, r.withSubject(name+" below "+version, ErrNotFound)
 }
 
 func (r *Registry) list(ctx context.Context, name string) (*listing, error) {
@@ -190,8 +190,8 @@ func remember[T any](r *Registry, known map[string]*T, key string, load func() (
 	return value, nil
 }
 
-// blame names the package and the registry in err. It passes nil through.
-func (r *Registry) blame(subject string, err error) error {
+// withSubject names the package and the registry in err. It passes nil through.
+func (r *Registry) withSubject(subject string, err error) error {
 	if err == nil {
 		return nil
 	}

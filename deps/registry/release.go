@@ -29,7 +29,7 @@ func (r *Registry) CheckRelease(ctx context.Context, cache *vendorcache.Cache, p
 		return "", err
 	}
 	if err := checkPublishable(ctx, pkg, nil); err != nil {
-		return "", r.blame(m.ID(), err)
+		return "", r.withSubject(m.ID(), err)
 	}
 	entry, err := r.Fetch(ctx, cache, Request{Name: before.Name, Version: before.Version, Digest: before.Digest})
 	if err != nil {
@@ -40,5 +40,5 @@ func (r *Registry) CheckRelease(ctx context.Context, cache *vendorcache.Cache, p
 	if _, tooSmall := errors.AsType[*compare.StepError](err); tooSmall {
 		err = fmt.Errorf("%w: %w", ErrStepTooSmall, err)
 	}
-	return before.Version, r.blame(m.ID(), err)
+	return before.Version, r.withSubject(m.ID(), err)
 }

@@ -114,7 +114,7 @@ func Install(ctx context.Context, path string, options InstallOptions) (*Plugin,
 	defer stage.Discard()
 	if err := p.writeTo(stage.Path()); err != nil {
 		if failed, ok := errors.AsType[*fs.PathError](err); ok && strings.HasPrefix(failed.Path, stage.Path()) {
-			err = atomicfs.Blame(filepath.Join(store, p.Name), err)
+			err = atomicfs.WriteError(filepath.Join(store, p.Name), err)
 		}
 		return nil, err
 	}

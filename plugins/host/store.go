@@ -150,5 +150,5 @@ func Remove(name string) error {
 	}
 	defer trash.Discard()
 	installed := filepath.Join(store, name)
-	return atomicfs.Blame(installed, os.Rename(installed, filepath.Join(trash.Path(), name)))
+	return atomicfs.WriteError(installed, os.Rename(installed, filepath.Join(trash.Path(), name)))
 }

@@ -53,7 +53,7 @@ func (b *Batch) Commit() error {
 			for _, undo := range slices.Backward(undos) {
 				undo()
 			}
-			return Blame(s.target, err)
+			return WriteError(s.target, err)
 		}
 		undos = append(undos, undo)
 	}

@@ -21,7 +21,7 @@ func StageDir(parent string) (*Dir, error) {
 	}
 	if err := os.Mkdir(s.result(), 0o777); err != nil {
 		s.remove()
-		return nil, Blame(parent, err)
+		return nil, WriteError(parent, err)
 	}
 	return &Dir{scratch: s}, nil
 }
@@ -32,7 +32,7 @@ func (d *Dir) Path() string { return d.scratch.result() }
 // CommitNew renames the folder to target. It fails with fs.ErrExist if target exists.
 func (d *Dir) CommitNew(target string) error {
 	defer d.Discard()
-	return Blame(target, renameNew(d.Path(), target))
+	return WriteError(target, renameNew(d.Path(), target))
 }
 
 // Commit renames the folder to target, which lies directly in the parent given
@@ -40,15 +40,15 @@ func (d *Dir) CommitNew(target string) error {
 func (d *Dir) Commit(target string) error {
 	defer d.Discard()
 	if err := renameNew(d.Path(), target); !errors.Is(err, fs.ErrExist) {
-		return Blame(target, err)
+		return WriteError(target, err)
 	}
 	if exchange(d.Path(), target) == nil {
 		return nil
 	}
 	if err := d.scratch.displace(target); err != nil {
-		return Blame(target, err)
+		return WriteError(target, err)
 	}
-	return Blame(target, os.Rename(d.Path(), target))
+	return WriteError(target, os.Rename(d.Path(), target))
 }
 
 // CommitEach moves each entry of the folder into the parent given to StageDir.
@@ -60,7 +60,7 @@ func (d *Dir) CommitEach() error {
 	entries, err := os.ReadDir(d.Path())
 	for _, entry := range entries {
 		if _, err := os.Lstat(s.beside(entry.Name())); err == nil {
-			return Blame(s.beside(entry.Name()), fs.ErrExist)
+			return WriteError(s.beside(entry.Name()), fs.ErrExist)
 		}
 	}
 	pending := filepath.Join(s.dir, pendingName)
@@ -68,7 +68,7 @@ func (d *Dir) CommitEach() error {
 		err = os.Rename(d.Path(), pending)
 	}
 	if err != nil {
-		return Blame(filepath.Dir(s.dir), err)
+		return WriteError(filepath.Dir(s.dir), err)
 	}
 	for i, entry := range entries {
 		if err := linkNew(filepath.Join(pending, entry.Name()), s.beside(entry.Name())); err != nil {
@@ -76,7 +76,7 @@ func (d *Dir) CommitEach() error {
 			for _, moved := range entries[:i] {
 				_ = os.RemoveAll(s.beside(moved.Name()))
 			}
-			return Blame(s.beside(entry.Name()), err)
+			return WriteError(s.beside(entry.Name()), err)
 		}
 	}
 	return nil

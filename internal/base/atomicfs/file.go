@@ -19,7 +19,7 @@ type File struct {
 func Create(target string, perm fs.FileMode) (*File, error) {
 	// Renaming over a device such as /dev/null would destroy it.
 	if info, err := os.Stat(target); err == nil && !info.Mode().IsRegular() {
-		return nil, Blame(target, errors.New("it exists and is not a regular file"))
+		return nil, WriteError(target, errors.New("it exists and is not a regular file"))
 	}
 	s, err := newScratch(filepath.Dir(target))
 	if err != nil {
@@ -28,7 +28,7 @@ func Create(target string, perm fs.FileMode) (*File, error) {
 	file, err := os.OpenFile(s.result(), os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		s.remove()
-		return nil, Blame(target, err)
+		return nil, WriteError(target, err)
 	}
 	return &File{File: file, target: target, scratch: s}, nil
 }
@@ -36,13 +36,13 @@ func Create(target string, perm fs.FileMode) (*File, error) {
 // Write is os.File's, with errors that name the target.
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.File.Write(p)
-	return n, Blame(f.target, err)
+	return n, WriteError(f.target, err)
 }
 
 // WriteAt is os.File's, with errors that name the target.
 func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 	n, err := f.File.WriteAt(p, offset)
-	return n, Blame(f.target, err)
+	return n, WriteError(f.target, err)
 }
 
 // WriteString is os.File's, with errors that name the target.
@@ -62,14 +62,14 @@ func (f *File) commit(move func(from, to string) error) error {
 	if err := f.flush(); err != nil {
 		return err
 	}
-	return Blame(f.target, move(f.scratch.result(), f.target))
+	return WriteError(f.target, move(f.scratch.result(), f.target))
 }
 
 func (f *File) flush() error {
 	if err := f.Sync(); err != nil {
-		return Blame(f.target, err)
+		return WriteError(f.target, err)
 	}
-	return Blame(f.target, f.Close())
+	return WriteError(f.target, f.Close())
 }
 
 // Discard drops the file unless it was committed.

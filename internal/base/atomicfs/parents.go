@@ -24,7 +24,7 @@ func MakeFolder(dir string) (prune func(), err error) {
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		prune()
-		return nil, Blame(dir, err)
+		return nil, WriteError(dir, err)
 	}
 	return prune, nil
 }

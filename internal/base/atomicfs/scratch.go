@@ -141,8 +141,8 @@ func Sweep(dir string) {
 	}
 }
 
-// Blame words err as a failure to write target, and not its scratch path. It passes nil through.
-func Blame(target string, err error) error {
+// WriteError words err as a failure to write target, and not its scratch path. It passes nil through.
+func WriteError(target string, err error) error {
 	if err == nil {
 		return nil
 	}

@@ -22,7 +22,7 @@ func WriteNew(files ...NewFile) error {
 	defer stage.Discard()
 	for _, file := range files {
 		if err := file.writeIn(stage.Path()); err != nil {
-			return Blame(file.Path, err)
+			return WriteError(file.Path, err)
 		}
 	}
 	return stage.CommitEach()

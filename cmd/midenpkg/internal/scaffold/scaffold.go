@@ -164,7 +164,7 @@ func writeFolder(dir string, files map[string]string) error {
 	for name, text := range files {
 		path := filepath.Join(stage.Path(), name)
 		if err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(text), 0o666)); err != nil {
-			return atomicfs.Blame(filepath.Join(dir, name), err)
+			return atomicfs.WriteError(filepath.Join(dir, name), err)
 		}
 	}
 	if !exists {
