@@ -115,7 +115,7 @@ func TestJSONKeys(t *testing.T) {
 	want := `{"format":"mpkg","format_version":"1","size":0,"name":"demo","version":"1.0.0","kind":"library","description":"","digest":null,` +
 		`"miden_version":"","start":null,"docs":false,"debug":false,` +
 		`"sections":[{"name":"metadata","offset":0,"size":9,"custom":false,"data_size":9}],` +
-		`"mast":{"version":"0.0.4","vm_releases":"0.24 and later","nodes":0,"advice_entries":0},` +
+		`"mast":{"version":"0.0.4","vm_releases":"0.24 to 0.36","nodes":0,"advice_entries":0},` +
 		`"wit":{"package":"demo:empty","items":[{"kind":"world","path":"demo:empty/empty","signature":"world demo:empty/empty","imported":false,"exported":false,"foreign":false}]},` +
 		`"exports":[],"roots":[],"externals":[],"segments":[],"dependencies":[{"name":"dep","requirement":"1","digest":null,"vendored":false}],` +
 		`"extras":[],"vendored":[],"problems":[],"warnings":[]}`
@@ -191,7 +191,7 @@ func TestWhichVMsLoadAFile(t *testing.T) {
 		"unnamed.masp":        "0.21",
 		"vm0.22/program.masp": "0.22.1",
 		"vm0.23/program.masp": "v0.23 0.23.5",
-		"vm0.25/program.masp": "0.24.0-rc.1 0.25 1.0",
+		"vm0.25/program.masp": "0.24.0-rc.1 0.25",
 		"code.mpkg":           "v0.23 0.23.5",
 		"host.mpkg":           "v0.23 0.23.5",
 		"empty.mpkg":          all,
