@@ -8,6 +8,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps/internal/edit"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -26,8 +27,8 @@ type Addition struct {
 // its text alone, and brings the lock up to date. If one is found nowhere or
 // conflicts with others, no file changes.
 func Add(ctx context.Context, dir string, additions []Addition, opts EditOptions) (*Edit, error) {
-	defer holdFolder(ctx, dir)()
-	draft, err := openDraft(dir)
+	defer lockFolder(ctx, dir)()
+	edited, err := openManifestEdit(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -35,36 +36,36 @@ func Add(ctx context.Context, dir string, additions []Addition, opts EditOptions
 	defer s.close()
 	result := &Edit{}
 	for _, addition := range additions {
-		d, err := s.complete(ctx, draft, addition)
+		d, err := s.complete(ctx, edited, addition)
 		if err != nil {
 			return nil, err
 		}
-		if err := draft.accept(edit.Set(draft.text, d)); err != nil {
+		if err := edited.accept(edit.Set(edited.text, d)); err != nil {
 			return nil, err
 		}
 		result.Dependencies = append(result.Dependencies, d)
 	}
-	g, err := s.resolve(ctx, &folder{dir: dir, manifest: draft.manifest})
+	g, err := s.resolve(ctx, &folder{dir: dir, manifest: edited.manifest})
 	if err != nil {
 		return nil, err
 	}
 	result.Changes, result.Warnings = g.Changes, g.Warnings
-	return result, draft.save(opts, g.folder.lockRewrite(g.lockEntries()))
+	return result, edited.save(opts, g.folder.lockRewrite(g.lockEntries()))
 }
 
 // complete turns an addition into the entry to write.
-func (s *session) complete(ctx context.Context, draft *draft, a Addition) (d manifest.Dependency, err error) {
+func (s *session) complete(ctx context.Context, edited *manifestEdit, a Addition) (d manifest.Dependency, err error) {
 	if a.Path != "" {
 		m, _, err := readManifest(a.Path)
 		if err != nil {
 			return d, err
 		}
 		a.Name = cmp.Or(a.Name, m.Name)
-		if a.Path, err = pathBetween(draft.dir, a.Path); err != nil {
+		if a.Path, err = pathBetween(edited.dir, a.Path); err != nil {
 			return d, err
 		}
 	}
-	others := *draft.manifest
+	others := *edited.manifest
 	if i, found := findDependency(others.Dependencies, a.Name); found {
 		d, others.Dependencies = others.Dependencies[i], slices.Delete(slices.Clone(others.Dependencies), i, i+1)
 	}
@@ -92,11 +93,11 @@ func (s *session) complete(ctx context.Context, draft *draft, a Addition) (d man
 	// With the entry in place the folder's lock is read, even if this is its only dependency.
 	i, _ := findDependency(others.Dependencies, d.Name)
 	others.Dependencies = slices.Insert(slices.Clone(others.Dependencies), i, wanted)
-	sh, err := s.stock(ctx, &folder{dir: draft.dir, manifest: &others})
+	cs, err := s.loadCandidates(ctx, &folder{dir: edited.dir, manifest: &others})
 	if err != nil {
 		return d, err
 	}
-	chosen, err := sh.choose(d, pin && a.Requirement != "")
+	chosen, err := cs.choose(d, pin && a.Requirement != "")
 	if err != nil {
 		return d, offlineHint(err)
 	}
@@ -110,21 +111,23 @@ func (s *session) complete(ctx context.Context, draft *draft, a Addition) (d man
 }
 
 // choose finds the best version for one dependency, or if exactly is set, the
-// one that its requirement spells. With no requirement, a pre-release is the last resort.
-func (sh *shelf) choose(d manifest.Dependency, exactly bool) (*solver.Package, error) {
+// one that its requirement names. With no requirement, a pre-release is the last resort.
+func (cs *candidateSource) choose(d manifest.Dependency, exactly bool) (*solver.Package, error) {
 	tests := []func(*solver.Package) bool{
-		func(p *solver.Package) bool { return exactly && spells(d.Requirement, p) },
-		func(p *solver.Package) bool { return admits(cmp.Or(d.Requirement, "*"), p.Version) },
+		func(p *solver.Package) bool { return exactly && namesVersion(d.Requirement, p) },
+		func(p *solver.Package) bool {
+			return dependency.Admits(cmp.Or(d.Requirement, "*"), p.Version.Original())
+		},
 		func(*solver.Package) bool { return d.Requirement == "" },
 	}
-	for _, sh.wide = range []bool{exactly, true} {
-		offers, err := sh.Versions(d.Name)
+	for _, cs.alwaysAskRegistry = range []bool{exactly, true} {
+		offers, err := cs.Versions(d.Name)
 		if err != nil {
 			return nil, err
 		}
 		for _, test := range tests {
 			if i := slices.IndexFunc(offers, test); i >= 0 {
-				return offers[i], sh.Describe(offers[i : i+1])
+				return offers[i], cs.Describe(offers[i : i+1])
 			}
 		}
 	}
@@ -132,5 +135,5 @@ func (sh *shelf) choose(d manifest.Dependency, exactly bool) (*solver.Package, e
 	if d.Requirement != "" {
 		subject = solver.Describe(d)
 	}
-	return nil, notFound(fmt.Sprintf("%s was found nowhere: %s", subject, sh.describeOffers(d)))
+	return nil, notFound(fmt.Sprintf("%s was found nowhere: %s", subject, cs.describeOffers(d)))
 }

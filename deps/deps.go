@@ -87,10 +87,10 @@ func Load(ctx context.Context, dir string, opts Options) (*Graph, error) {
 	return Resolve(ctx, dir, m, opts)
 }
 
-// A marked error also matches one of the package's causes, without changing its text.
-type marked struct {
+// A sentinelError also matches one of the package's causes, without changing its text.
+type sentinelError struct {
 	error
 	cause error
 }
 
-func (m marked) Unwrap() []error { return []error{m.error, m.cause} }
+func (e sentinelError) Unwrap() []error { return []error{e.error, e.cause} }

@@ -17,7 +17,7 @@ func (g *Graph) markEmbedded() error {
 		if other := ids[n.ID()]; other != nil {
 			err := fmt.Errorf("two different packages are both %s, and etc/vendor has room for one: %s (%s) and %s (%s)",
 				n.ID(), other.Digest, other.Source, n.Digest, n.Source)
-			return diag.WithHint(marked{err, ErrConflict}, "give the changed one a new version, or make the pins agree")
+			return diag.WithHint(sentinelError{err, ErrConflict}, "give the changed one a new version, or make the pins agree")
 		}
 		if n.levels() > codec.MaxVendorDepth {
 			return fmt.Errorf("with %s vendored, packages would nest deeper than the limit of %d", n.ID(), codec.MaxVendorDepth)
@@ -53,20 +53,20 @@ func (g *Graph) Embedded(ctx context.Context) ([]codec.File, error) {
 		files[i] = codec.File{Path: codec.VendorPath(n.Package.Manifest()), Data: wholePackage(n.Package)}
 	}
 	var unneeded []string
-	for _, h := range g.unneededFiles() {
-		unneeded = append(unneeded, h.location)
+	for _, local := range g.unneededFiles() {
+		unneeded = append(unneeded, local.location)
 	}
 	if len(unneeded) > 0 {
-		g.Warnings = append(g.Warnings, "not packed, since no dependency needs it: "+listSome(unneeded, ", ")+"; `midenpkg vendor` brings etc/vendor up to date")
+		g.Warnings = append(g.Warnings, "not packed, since no dependency needs it: "+diag.Abridge(unneeded, maxListed, ", ")+"; `midenpkg vendor` brings etc/vendor up to date")
 	}
 	return files, nil
 }
 
 // unneededFiles lists the packages in etc/vendor that are not in the graph.
-func (g *Graph) unneededFiles() []*holding {
+func (g *Graph) unneededFiles() []*localPackage {
 	needed := map[manifest.Digest]bool{}
 	for _, n := range g.Packages {
 		needed[n.Digest] = true
 	}
-	return slices.DeleteFunc(slices.Clone(g.folder.vendored), func(h *holding) bool { return needed[h.described.Digest] })
+	return slices.DeleteFunc(slices.Clone(g.folder.vendored), func(local *localPackage) bool { return needed[local.described.Digest] })
 }

@@ -19,7 +19,7 @@ func readManifest(dir string) (m *manifest.Manifest, text []byte, err error) {
 	path := filepath.Join(dir, manifest.FileName)
 	text, err = regfile.Read(path, manifest.MaxFileBytes)
 	if isAbsent(err) {
-		return nil, nil, marked{diag.WithHint(fmt.Errorf("there is no %s", path), "name a package folder, which holds %s", manifest.FileName), fs.ErrNotExist}
+		return nil, nil, sentinelError{diag.WithHint(fmt.Errorf("there is no %s", path), "name a package folder, which holds %s", manifest.FileName), fs.ErrNotExist}
 	} else if err != nil {
 		return nil, nil, err
 	}

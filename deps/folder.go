@@ -27,7 +27,7 @@ type folder struct {
 	lock        []lockfile.Entry
 	hasLock     bool
 	damagedLock bool
-	vendored    []*holding // the packages in etc/vendor, in order of preference
+	vendored    []*localPackage // the packages in etc/vendor, in order of preference
 	paths       []*builtPath
 }
 
@@ -52,17 +52,17 @@ func (s *session) readVendorFolder(f *folder) error {
 		case entry.IsDir(), !strings.HasSuffix(path, packageSuffix), pathrule.IsLitter(entry.Name()):
 			return nil
 		}
-		h, err := s.openVendorFile(path)
-		f.vendored = append(f.vendored, h)
+		local, err := s.openVendorFile(path)
+		f.vendored = append(f.vendored, local)
 		return err
 	})
 	if err == nil {
-		sortEmbedded(f.vendored, f.manifest.Dependencies, func(h *holding) *solver.Package { return h.described })
+		sortEmbedded(f.vendored, f.manifest.Dependencies, func(local *localPackage) *solver.Package { return local.described })
 	}
 	return err
 }
 
-func (s *session) openVendorFile(path string) (*holding, error) {
+func (s *session) openVendorFile(path string) (*localPackage, error) {
 	if err := s.checkConfined(path); err != nil {
 		return nil, err
 	}
@@ -71,13 +71,13 @@ func (s *session) openVendorFile(path string) (*holding, error) {
 		return nil, err
 	}
 	s.onClose(file.Close)
-	var h *holding
+	var local *localPackage
 	pkg, err := codec.Open(file, size)
 	if err == nil {
-		h, err = hold(pkg, FromVendor, path, 0)
+		local, err = newLocalPackage(pkg, FromVendor, path, 0)
 	}
 	if err != nil {
 		return nil, damagedVendorFile(path, err)
 	}
-	return h, nil
+	return local, nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/internal/base/semreq"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 )
@@ -55,7 +56,7 @@ type Node struct {
 	Package *codec.Package
 
 	described *solver.Package
-	holding   *holding           // for FromPath and FromVendor
+	local     *localPackage      // for FromPath and FromVendor
 	shared    bool               // it is the version that unpinned dependencies on Name take
 	nested    []*Node            // the packages inside it
 	signature *signing.Signature // by a key that a manifest requires
@@ -105,15 +106,9 @@ func parseVersion(text string) *semver.Version {
 	return version
 }
 
-// admits takes a requirement that was checked when it was read.
-func admits(requirement string, version *semver.Version) bool {
-	parsed, err := semreq.Parse(requirement)
-	return err == nil && parsed.Admits(version)
-}
-
 // meets reports whether p will do for d.
 func meets(p *solver.Package, d manifest.Dependency) bool {
-	return p.Name == d.Name && (d.Digest == nil || *d.Digest == p.Digest) && admits(d.Requirement, p.Version)
+	return dependency.Accepts(d, p.Name, p.Version.Original(), p.Digest)
 }
 
 // findDependency returns the place of name among dependencies sorted by name.

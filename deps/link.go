@@ -53,7 +53,7 @@ func (g *Graph) checkMASTVersions(forests map[*Node]*mast.Forest) error {
 			first = n
 		case forests[n].Version() != forests[first].Version():
 			err := fmt.Errorf("%s, but %s, and no VM loads both", describe(n), describe(first))
-			return diag.WithHint(marked{err, mast.ErrMixedVersions}, "assemble them with one Miden release, or require a version of %s that was", n.Name)
+			return diag.WithHint(sentinelError{err, mast.ErrMixedVersions}, "assemble them with one Miden release, or require a version of %s that was", n.Name)
 		}
 	}
 	return nil
@@ -108,7 +108,7 @@ func (g *Graph) checkExternals(forests map[*Node]*mast.Forest) error {
 		}
 		if len(unsupplied) > 0 {
 			g.Warnings = append(g.Warnings, fmt.Sprintf("%s calls code that no dependency supplies, so the VM must have it (as its core library or a kernel):\n    %s",
-				n.ID(), listSome(unsupplied, "\n    ")))
+				n.ID(), diag.Abridge(unsupplied, maxListed, "\n    ")))
 		}
 	}
 	return nil

@@ -75,13 +75,13 @@ func (g *Graph) compareWithLock() error {
 	}
 	const hint = "run `midenpkg fetch` without --locked, and commit " + LockName
 	if !f.hasLock {
-		return diag.WithHint(marked{fmt.Errorf("there is no %s, and --locked forbids writing it", f.lockPath()), ErrLockStale}, hint)
+		return diag.WithHint(sentinelError{fmt.Errorf("there is no %s, and --locked forbids writing it", f.lockPath()), ErrLockStale}, hint)
 	}
 	details := []string{fmt.Sprintf("%s is not up to date, and --locked forbids changing it", f.lockPath())}
 	for _, change := range g.Changes {
 		details = append(details, "it would have "+change.String())
 	}
-	return diag.WithHint(marked{errors.New(listSome(details, "\n  ")), ErrLockStale}, hint)
+	return diag.WithHint(sentinelError{errors.New(diag.Abridge(details, maxListed, "\n  ")), ErrLockStale}, hint)
 }
 
 // lockRewrite returns the change that makes the lock hold entries, or none if it does, however it was saved.

@@ -10,13 +10,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
 // A builtPath is a path dependency, built.
 type builtPath struct {
-	*holding
-	needs []*holding // what it found at hand and did not embed, which its users need too
+	*localPackage
+	needs []*localPackage // what it found at hand and did not embed, which its users need too
 }
 
 // buildPaths builds f's path dependencies, and gives f a manifest that pins them.
@@ -36,7 +37,7 @@ func (s *session) buildPaths(ctx context.Context, f *folder) error {
 		switch {
 		case found.Name != d.Name:
 			return f.faultAt(d.Name, "path", "the package in that folder is %s, not %s", found.Name, d.Name)
-		case d.Requirement != "" && !admits(d.Requirement, found.Version):
+		case d.Requirement != "" && !dependency.Admits(d.Requirement, found.Version.Original()):
 			return f.faultAt(d.Name, "version", "%s holds %s, which does not meet %q", d.Path, found.ID(), d.Requirement)
 		case d.Digest != nil && *d.Digest != found.Digest:
 			return f.faultAt(d.Name, "digest", "%s builds to the digest %s", d.Path, found.Digest).
@@ -110,7 +111,7 @@ func (s *session) buildPath(ctx context.Context, outer *folder, d manifest.Depen
 		return built, nil
 	}
 	if err := f.checkChain(); err != nil {
-		return nil, marked{fault(err), ErrConflict}
+		return nil, sentinelError{fault(err), ErrConflict}
 	}
 	built, err := s.build(ctx, f)
 	if _, blamed := errors.AsType[pathError](err); err != nil && !blamed {
@@ -162,17 +163,17 @@ func (s *session) build(ctx context.Context, f *folder) (*builtPath, error) {
 	for _, warning := range job.Warnings {
 		s.warnings = append(s.warnings, f.manifest.Name+": "+warning)
 	}
-	h, err := hold(job.Package, FromPath, f.dir, 0)
+	local, err := newLocalPackage(job.Package, FromPath, f.dir, 0)
 	if err != nil {
 		return nil, err
 	}
-	h.written = g.Manifest.Dependencies
-	s.fromPath[h.described.Digest] = true
+	local.written = g.Manifest.Dependencies
+	s.fromPath[local.described.Digest] = true
 
-	built := &builtPath{holding: h}
+	built := &builtPath{localPackage: local}
 	for _, n := range reach(g.Root, func(from *Node, e Edge) bool { return from != g.Root || !e.To.Embedded }) {
-		if n.holding != nil {
-			built.needs = append(built.needs, n.holding)
+		if n.local != nil {
+			built.needs = append(built.needs, n.local)
 		}
 	}
 	return built, nil

@@ -12,12 +12,12 @@ import (
 // rest of its text alone, and drops from the lock what only they needed. It
 // builds nothing and asks no registry, so it works whatever state they are in.
 func Remove(ctx context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
-	defer holdFolder(ctx, dir)()
-	draft, err := openDraft(dir)
+	defer lockFolder(ctx, dir)()
+	edited, err := openManifestEdit(dir)
 	if err != nil {
 		return nil, err
 	}
-	result, before := &Edit{}, draft.manifest
+	result, before := &Edit{}, edited.manifest
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
 		i, found := findDependency(before.Dependencies, name)
 		if !found {
@@ -25,9 +25,9 @@ func Remove(ctx context.Context, dir string, names []string, opts EditOptions) (
 			for _, d := range before.Dependencies {
 				known = append(known, d.Name)
 			}
-			return nil, unknownName(name, draft.path()+" has no dependency", known)
+			return nil, unknownName(name, edited.path()+" has no dependency", known)
 		}
-		if err := draft.accept(edit.Remove(draft.text, name)); err != nil {
+		if err := edited.accept(edit.Remove(edited.text, name)); err != nil {
 			return nil, err
 		}
 		result.Dependencies = append(result.Dependencies, before.Dependencies[i])
@@ -36,11 +36,11 @@ func Remove(ctx context.Context, dir string, names []string, opts EditOptions) (
 	if err := newSession(opts.Options).readLock(f); err != nil {
 		return nil, err
 	}
-	entries := lockfile.Prune(f.lock, draft.manifest.Dependencies)
+	entries := lockfile.Prune(f.lock, edited.manifest.Dependencies)
 	lock := f.lockRewrite(entries)
 	if opts.Locked && lock != nil {
 		return nil, ErrLockStale
 	}
 	result.Changes = changes(f.lock, entries)
-	return result, draft.save(opts, lock)
+	return result, edited.save(opts, lock)
 }

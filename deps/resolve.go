@@ -14,22 +14,22 @@ import (
 )
 
 func (s *session) resolve(ctx context.Context, f *folder) (*Graph, error) {
-	sh, err := s.stock(ctx, f)
+	cs, err := s.loadCandidates(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	solution, err := sh.solve(f.manifest)
+	solution, err := cs.solve(f.manifest)
 	if err != nil {
 		return nil, err
 	}
 	g := &Graph{Manifest: f.manifest, session: s, folder: f}
-	if err := g.fill(sh, solution); err != nil {
+	if err := g.fill(cs, solution); err != nil {
 		return nil, err
 	}
 	if f.outer == nil {
 		g.Warnings = append(g.Warnings, s.warnings...)
 	}
-	if err := g.reportMissing(sh); err != nil {
+	if err := g.reportMissing(cs); err != nil {
 		return nil, err
 	}
 	if err := g.compareWithLock(); err != nil {
@@ -38,8 +38,8 @@ func (s *session) resolve(ctx context.Context, f *folder) (*Graph, error) {
 	return g, g.checkKeys(ctx)
 }
 
-// stock reads what f has at hand, and builds its path dependencies.
-func (s *session) stock(ctx context.Context, f *folder) (*shelf, error) {
+// loadCandidates reads what f has at hand, and builds its path dependencies.
+func (s *session) loadCandidates(ctx context.Context, f *folder) (*candidateSource, error) {
 	if err := f.manifest.Validate(); err != nil {
 		return nil, err
 	}
@@ -54,38 +54,38 @@ func (s *session) stock(ctx context.Context, f *folder) (*shelf, error) {
 	if err := s.buildPaths(ctx, f); err != nil {
 		return nil, err
 	}
-	return newShelf(ctx, s, f), nil
+	return newCandidateSource(ctx, s, f), nil
 }
 
-// solve gives up one wish at a time: first to leave the registry alone for the
-// names at hand, then to pass over versions that need a version nobody has.
-func (sh *shelf) solve(m *manifest.Manifest) (*solver.Node, error) {
+// solve first tries the packages at hand alone. If that fails it retries with the
+// registry's versions too, and then also allows dependencies to be missing.
+func (cs *candidateSource) solve(m *manifest.Manifest) (*solver.Node, error) {
 	root := &solver.Package{Name: m.Name, Version: parseVersion(m.Version), Dependencies: m.Dependencies}
-	held, err := sh.heldVersions()
+	requested, err := cs.requestedVersions()
 	if err != nil {
 		return nil, offlineHint(err)
 	}
-	var lenient, shortOfOffers bool
-	problem := solver.Problem{Root: root, Source: sh, Held: held, Rank: sh.rank}
+	var allowMissing, needsRegistry bool
+	problem := solver.Problem{Root: root, Source: cs, Requested: requested, Rank: cs.rank}
 	problem.MayLack = func(from *solver.Package, d manifest.Dependency) bool {
-		if d.Digest == nil && !sh.asksRegistry(d.Name) {
-			shortOfOffers = true
+		if d.Digest == nil && !cs.asksRegistry(d.Name) {
+			needsRegistry = true
 			return true
 		}
-		unknownName := len(sh.preferred[d.Name])+len(sh.session.published[d.Name]) == 0
-		return lenient || unknownName || from == root || sh.known[from.Digest] != nil
+		unknownName := len(cs.preferred[d.Name])+len(cs.session.published[d.Name]) == 0
+		return allowMissing || unknownName || from == root || cs.known[from.Digest] != nil
 	}
 	for {
-		shortOfOffers = false
-		solution, err := solver.Solve(sh.ctx, problem)
+		needsRegistry = false
+		solution, err := solver.Solve(cs.ctx, problem)
 		conflict, failed := errors.AsType[*solver.Conflict](err)
 		switch {
 		case err != nil && !failed:
 			return nil, offlineHint(err)
-		case !sh.wide && (failed || shortOfOffers):
-			sh.wide = true
-		case failed && !lenient && len(conflict.Unmatched) > 0:
-			lenient = true
+		case !cs.alwaysAskRegistry && (failed || needsRegistry):
+			cs.alwaysAskRegistry = true
+		case failed && !allowMissing && len(conflict.Unmatched) > 0:
+			allowMissing = true
 		case failed:
 			return nil, explainConflict(conflict)
 		default:
@@ -95,11 +95,11 @@ func (sh *shelf) solve(m *manifest.Manifest) (*solver.Node, error) {
 }
 
 // rank lets a name that is to be updated move others, and a name at hand hold back new ones.
-func (sh *shelf) rank(name string) int {
+func (cs *candidateSource) rank(name string) int {
 	switch {
-	case sh.update.covers(name):
+	case cs.update.covers(name):
 		return 0
-	case len(sh.preferred[name]) > 0:
+	case len(cs.preferred[name]) > 0:
 		return 1
 	}
 	return 2
@@ -113,9 +113,9 @@ func offlineHint(err error) error {
 }
 
 func explainConflict(conflict *solver.Conflict) error {
-	var err error = marked{conflict, ErrConflict}
-	for _, held := range conflict.Held {
-		err = fmt.Errorf("%w\n  %s was asked for", err, held.ID())
+	var err error = sentinelError{conflict, ErrConflict}
+	for _, requested := range conflict.Requested {
+		err = fmt.Errorf("%w\n  %s was asked for", err, requested.ID())
 	}
 	if len(conflict.Contested) == 0 {
 		return err
@@ -125,32 +125,32 @@ func explainConflict(conflict *solver.Conflict) error {
 }
 
 // fill makes the graph's nodes from a solution.
-func (g *Graph) fill(sh *shelf, solution *solver.Node) error {
+func (g *Graph) fill(cs *candidateSource, solution *solver.Node) error {
 	g.Root = newNode(solution.Package, FromPath)
 	g.Root.Location = g.folder.dir
 	nodes := map[*solver.Node]*Node{solution: g.Root, nil: nil}
 	for queue := []*solver.Node{solution}; len(queue) > 0; queue = queue[1:] {
 		chosen, n := queue[0], nodes[queue[0]]
 		for i, need := range chosen.Needs {
-			if err := sh.checkIdentity(need, chosen.Dependencies[i]); err != nil {
+			if err := cs.checkIdentity(need, chosen.Dependencies[i]); err != nil {
 				return err
 			}
 			if _, seen := nodes[need]; !seen {
 				next := newNode(need.Package, FromRegistry)
-				next.shared, next.holding = need.Shared, sh.held[need.Digest]
+				next.shared, next.local = need.Shared, cs.local[need.Digest]
 				nodes[need], queue, g.Packages = next, append(queue, need), append(g.Packages, next)
 			}
 		}
-		if n.holding == nil {
+		if n.local == nil {
 			for i, d := range chosen.Dependencies {
 				n.Edges = append(n.Edges, Edge{d, nodes[chosen.Needs[i]]})
 			}
 			continue
 		}
-		if err := n.holding.verify(sh.ctx); err != nil {
+		if err := n.local.verify(cs.ctx); err != nil {
 			return err
 		}
-		g.Packages = append(g.Packages, n.holding.attach(n, func(d manifest.Dependency) *Node {
+		g.Packages = append(g.Packages, n.local.attach(n, func(d manifest.Dependency) *Node {
 			if i, found := findDependency(chosen.Dependencies, d.Name); found {
 				return nodes[chosen.Needs[i]]
 			}
@@ -163,13 +163,13 @@ func (g *Graph) fill(sh *shelf, solution *solver.Node) error {
 
 // checkIdentity catches a registry that gives one package the digest of another.
 // A graph knows packages by digest, so the other would stand in for it, signature and all.
-func (sh *shelf) checkIdentity(chosen *solver.Node, d manifest.Dependency) error {
+func (cs *candidateSource) checkIdentity(chosen *solver.Node, d manifest.Dependency) error {
 	if chosen == nil {
 		return nil
 	}
 	actual := chosen.Package
-	if h := sh.held[chosen.Digest]; h != nil {
-		actual = h.described
+	if local := cs.local[chosen.Digest]; local != nil {
+		actual = local.described
 	}
 	if actual.ID() == chosen.ID() && meets(actual, d) {
 		return nil

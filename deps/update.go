@@ -21,7 +21,7 @@ func Update(ctx context.Context, dir string, names []string, opts EditOptions) (
 	if err != nil {
 		return nil, err
 	}
-	defer holdFolder(ctx, dir)()
+	defer lockFolder(ctx, dir)()
 	m, _, err := readManifest(dir)
 	if err != nil {
 		return nil, err
@@ -84,37 +84,37 @@ func (u *update) within(f *folder) *update {
 	for _, e := range f.lock {
 		narrower.spared[e.Name] = true
 	}
-	for _, h := range f.vendored {
-		narrower.spared[h.described.Name] = true
+	for _, local := range f.vendored {
+		narrower.spared[local.described.Name] = true
 	}
 	return narrower
 }
 
-// heldVersions finds the packages that an update asks for by version.
-func (sh *shelf) heldVersions() (map[string]*solver.Package, error) {
-	if sh.update == nil {
+// requestedVersions finds the packages that an update asks for by version.
+func (cs *candidateSource) requestedVersions() (map[string]*solver.Package, error) {
+	if cs.update == nil {
 		return nil, nil
 	}
-	held := map[string]*solver.Package{}
-	for _, name := range slices.Sorted(maps.Keys(sh.update.versions)) {
-		version := sh.update.versions[name]
-		if version == "" || !sh.update.covers(name) {
+	requested := map[string]*solver.Package{}
+	for _, name := range slices.Sorted(maps.Keys(cs.update.versions)) {
+		version := cs.update.versions[name]
+		if version == "" || !cs.update.covers(name) {
 			continue
 		}
-		offers, err := sh.Versions(name)
+		offers, err := cs.Versions(name)
 		if err != nil {
 			return nil, err
 		}
-		i := slices.IndexFunc(offers, func(p *solver.Package) bool { return spells(version, p) })
+		i := slices.IndexFunc(offers, func(p *solver.Package) bool { return namesVersion(version, p) })
 		if i < 0 {
-			return nil, notFound(fmt.Sprintf("%s@%s was found nowhere: %s", name, version, sh.describeOffers(manifest.Dependency{Name: name})))
+			return nil, notFound(fmt.Sprintf("%s@%s was found nowhere: %s", name, version, cs.describeOffers(manifest.Dependency{Name: name})))
 		}
-		if err := sh.Describe(offers[i : i+1]); err != nil {
+		if err := cs.Describe(offers[i : i+1]); err != nil {
 			return nil, err
 		}
-		held[name] = offers[i]
+		requested[name] = offers[i]
 	}
-	return held, nil
+	return requested, nil
 }
 
 // checkUpdated refuses a name that is not in the graph, and warns where an update did not do what it seems to.

@@ -1,7 +1,6 @@
 package deps
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"os"
@@ -75,7 +74,7 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 	// The plan puts removals last, so that a kill leaves too much and never too little.
 	for i, f := range files {
 		if f.content != nil {
-			err = atomicfs.WriteError(f.Path, cmp.Or(os.MkdirAll(filepath.Dir(f.Path), 0o777), os.Rename(staged(i), f.Path)))
+			err = f.moveFrom(staged(i))
 		} else if f.Action == VendorRemoved {
 			err = os.Remove(f.Path)
 			if parent := filepath.Dir(f.Path); parent != dir {
@@ -101,6 +100,14 @@ func (f VendorFile) stage(place string) error {
 	defer file.Close()
 	if _, err = io.Copy(file, f.content); err == nil {
 		err = file.Sync()
+	}
+	return atomicfs.WriteError(f.Path, err)
+}
+
+func (f VendorFile) moveFrom(place string) error {
+	err := os.MkdirAll(filepath.Dir(f.Path), 0o777)
+	if err == nil {
+		err = os.Rename(place, f.Path)
 	}
 	return atomicfs.WriteError(f.Path, err)
 }

@@ -22,9 +22,9 @@ func (g *Graph) planVendor(ctx context.Context, opts VendorOptions) (files []Ven
 	if err != nil {
 		return nil, err
 	}
-	byPath, byDigest := map[string]*holding{}, map[manifest.Digest]*holding{}
-	for _, h := range slices.Backward(g.folder.vendored) {
-		byPath[h.location], byDigest[h.described.Digest] = h, h
+	byPath, byDigest := map[string]*localPackage{}, map[manifest.Digest]*localPackage{}
+	for _, local := range slices.Backward(g.folder.vendored) {
+		byPath[local.location], byDigest[local.described.Digest] = local, local
 	}
 	unneeded := g.unneededFiles()
 	for _, n := range embedded {
@@ -48,9 +48,9 @@ func (g *Graph) planVendor(ctx context.Context, opts VendorOptions) (files []Ven
 			files = append(files, planSignature(file.Path+signing.Suffix, n.signature.Bytes()))
 		}
 	}
-	for _, h := range unneeded {
-		if byPath[h.location] != nil {
-			files = append(files, g.planRemoval(ctx, h, opts)...)
+	for _, local := range unneeded {
+		if byPath[local.location] != nil {
+			files = append(files, g.planRemoval(ctx, local, opts)...)
 		}
 	}
 	return files, nil
@@ -67,45 +67,45 @@ func planSignature(path string, signature []byte) VendorFile {
 }
 
 // checkReplace says whether the file of old may make way for n.
-func (g *Graph) checkReplace(ctx context.Context, old *holding, n *Node, oldIsNeeded bool, opts VendorOptions) error {
+func (g *Graph) checkReplace(ctx context.Context, old *localPackage, n *Node, oldIsNeeded bool, opts VendorOptions) error {
 	if oldIsNeeded {
 		return diag.WithHint(fmt.Errorf("%s holds %s, which is needed, in the place of %s", old.location, old.described.ID(), n.ID()), "rename the file")
 	}
-	doubt := g.session.doubtPublished(ctx, old)
+	reason := g.session.whyIrreplaceable(ctx, old)
 	switch {
-	case doubt == "":
+	case reason == "":
 		return nil
 	case opts.Force, n.Source == FromPath && n.ID() == old.described.ID():
-		g.Warnings = append(g.Warnings, fmt.Sprintf("%s had the digest %s and is replaced, though %s", old.location, old.described.Digest, doubt))
+		g.Warnings = append(g.Warnings, fmt.Sprintf("%s had the digest %s and is replaced, though %s", old.location, old.described.Digest, reason))
 		return nil
 	}
-	return diag.WithHint(fmt.Errorf("%s is not the package that is needed, and may be the only copy: %s", old.location, doubt),
+	return diag.WithHint(fmt.Errorf("%s is not the package that is needed, and may be the only copy: %s", old.location, reason),
 		"move it away, or replace it with --force")
 }
 
-func (g *Graph) planRemoval(ctx context.Context, h *holding, opts VendorOptions) []VendorFile {
-	if doubt := g.session.doubtPublished(ctx, h); doubt != "" && !opts.Force {
-		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is not needed, but is kept since %s; --force removes it", h.location, doubt))
-		return []VendorFile{{Path: h.location, Action: VendorKept}}
-	} else if doubt != "" {
-		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is removed, though %s", h.location, doubt))
+func (g *Graph) planRemoval(ctx context.Context, local *localPackage, opts VendorOptions) []VendorFile {
+	if reason := g.session.whyIrreplaceable(ctx, local); reason != "" && !opts.Force {
+		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is not needed, but is kept since %s; --force removes it", local.location, reason))
+		return []VendorFile{{Path: local.location, Action: VendorKept}}
+	} else if reason != "" {
+		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is removed, though %s", local.location, reason))
 	}
-	files := []VendorFile{{Path: h.location, Action: VendorRemoved}}
-	if _, err := os.Lstat(h.location + signing.Suffix); err == nil {
-		files = append(files, VendorFile{Path: h.location + signing.Suffix, Action: VendorRemoved})
+	files := []VendorFile{{Path: local.location, Action: VendorRemoved}}
+	if _, err := os.Lstat(local.location + signing.Suffix); err == nil {
+		files = append(files, VendorFile{Path: local.location + signing.Suffix, Action: VendorRemoved})
 	}
 	return files
 }
 
-// doubtPublished says why h might not be fetched again, or is "" if the registry has it.
-func (s *session) doubtPublished(ctx context.Context, h *holding) string {
+// whyIrreplaceable says why local might not be fetched again, or is "" if the registry has it.
+func (s *session) whyIrreplaceable(ctx context.Context, local *localPackage) string {
 	r, err := s.registry()
 	if err != nil {
 		return "the registry cannot be opened"
 	}
-	metadata, err := r.Metadata(ctx, h.described.Name, h.described.Version.Original())
+	metadata, err := r.Metadata(ctx, local.described.Name, local.described.Version.Original())
 	switch {
-	case err == nil && metadata.Digest == h.described.Digest:
+	case err == nil && metadata.Digest == local.described.Digest:
 		return ""
 	case err == nil, errors.Is(err, registry.ErrNotFound):
 		return "the registry does not have it"

@@ -3,11 +3,11 @@ package main
 import (
 	"bytes"
 	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -37,22 +37,7 @@ type dependencyEntry struct {
 	Key         string           `json:"key"`
 }
 
-// terms words all but the name, as in `"1.2", pinned, vendored`.
-func (d dependencyEntry) terms() string {
-	var terms []string
-	for _, term := range []string{
-		onlyIf(d.Requirement != "", `"`+d.Requirement+`"`),
-		onlyIf(d.Path != "", fmt.Sprintf("path %q", d.Path)),
-		onlyIf(d.Digest != nil && d.Path == "", "pinned"),
-		onlyIf(d.Vendored, "vendored"),
-		onlyIf(d.Key != "", "signed"),
-	} {
-		if term != "" {
-			terms = append(terms, term)
-		}
-	}
-	return strings.Join(terms, ", ")
-}
+func (d dependencyEntry) terms() string { return dependency.Terms(manifest.Dependency(d)) }
 
 // report prints an edit. verb says what became of its dependencies.
 func (f *editFlags) report(cmd *cobra.Command, verb string, edit *deps.Edit) error {

@@ -2,14 +2,12 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
-	"github.com/midenpkg/midenpkg/internal/base/dot"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -29,10 +27,10 @@ Nothing in the folder changes.`,
 	asDOT := cmd.Flags().Bool("graph", false, "print Graphviz DOT")
 	onGraph(cmd, func(cmd *cobra.Command, graph *deps.Graph) error {
 		warn(cmd, graph.Warnings...)
-		value := newTreeReport(graph)
 		if *asDOT {
-			return report(cmd, nil, value.printDOT)
+			return report(cmd, nil, func(w *bytes.Buffer) { w.WriteString(graph.DOT()) })
 		}
+		value := newTreeReport(graph)
 		return report(cmd, value, value.printTree)
 	})
 	cmd.MarkFlagsMutuallyExclusive("graph", "json")
@@ -118,26 +116,4 @@ func (r *treeReport) printTree(w *bytes.Buffer) {
 	}
 	fmt.Fprintln(w, r.Root.id())
 	branch(&r.Root, nil)
-}
-
-// printDOT draws embedded packages filled, and those found nowhere dashed.
-func (r *treeReport) printDOT(w *bytes.Buffer) {
-	w.WriteString("digraph dependencies {\n  node [shape=box];\n")
-	missing := map[string]int{}
-	for i, p := range append([]treePackage{r.Root}, r.Packages...) {
-		style := cmp.Or(onlyIf(i == 0, ", style=bold"), onlyIf(p.Embedded || p.Source == deps.FromNested, ", style=filled"))
-		fmt.Fprintf(w, "  n%d [label=%s%s];\n", i, dot.Label(p.Name, p.Version), style)
-		for _, e := range p.Dependencies {
-			if e.Package != nil {
-				fmt.Fprintf(w, "  n%d -> n%d [label=%s];\n", i, *e.Package+1, dot.Label(e.terms()))
-				continue
-			}
-			if missing[e.Name] == 0 {
-				missing[e.Name] = len(missing) + 1
-				fmt.Fprintf(w, "  m%d [label=%s, style=dashed];\n", missing[e.Name], dot.Label(e.Name, "found nowhere"))
-			}
-			fmt.Fprintf(w, "  n%d -> m%d [label=%s, style=dashed];\n", i, missing[e.Name], dot.Label(e.terms()))
-		}
-	}
-	w.WriteString("}\n")
 }

@@ -8,9 +8,9 @@ import (
 )
 
 // Each shape makes a graph of about n names with 20 versions each.
-var shapes = map[string]func(offers shelf, n int) (root string){
+var shapes = map[string]func(offers memorySource, n int) (root string){
 	// Every package needs its two children and a random later one, under a cap that a tenth of them set.
-	"tree": func(offers shelf, n int) string {
+	"tree": func(offers memorySource, n int) string {
 		random := rand.New(rand.NewPCG(1, 0))
 		for i := range n {
 			far, limit := 2*i+3+random.IntN(n), []string{"", ",<1.15"}[random.IntN(10)/9]
@@ -27,7 +27,7 @@ var shapes = map[string]func(offers shelf, n int) (root string){
 		return "app@1.0.0 p0:1"
 	},
 	// The newer half of every pair leads, two steps on, to a version of the hub that the root refuses.
-	"dead-ends": func(offers shelf, n int) string {
+	"dead-ends": func(offers memorySource, n int) string {
 		root := "app@1.0.0 hub:1"
 		offers.put("hub@1.0.0")
 		offers.put("hub@2.0.0")
@@ -41,7 +41,7 @@ var shapes = map[string]func(offers shelf, n int) (root string){
 		return root
 	},
 	// Each package wants the next at its own minor version, and the last has only the oldest.
-	"lockstep": func(offers shelf, n int) string {
+	"lockstep": func(offers memorySource, n int) string {
 		for i := range n {
 			for minor := range 20 {
 				offers.put("p%d@1.%d.0 p%d:~1.%d", i, minor, i+1, minor)
@@ -58,7 +58,7 @@ func BenchmarkGrowth(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			var problems [2]Problem
 			for i, n := range []int{1000, 10000} {
-				offers := shelf{}
+				offers := memorySource{}
 				problems[i] = Problem{Root: parsePackage(shape(offers, n)), Source: offers}
 			}
 			var spent [2]time.Duration

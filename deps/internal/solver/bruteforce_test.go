@@ -15,7 +15,7 @@ import (
 var graphs = flag.Int("graphs", 1500, "how many random graphs to check against brute force")
 
 // randomProblem has up to six names of up to four versions, with pins, gaps and cycles.
-func randomProblem(seed uint64) (*Package, shelf) {
+func randomProblem(seed uint64) (*Package, memorySource) {
 	random := rand.New(rand.NewPCG(seed, 0))
 	names, versions := 2+random.IntN(5), []string{"1.0.0", "1.1.0", "1.2.0-rc.1", "2.0.0"}
 	requirements := []string{"*", "*", "*", "1", "1", "2", ">=1.1", "<2", "=1.0.0", "~1.1", "1.2.0-rc.1"}
@@ -31,7 +31,7 @@ func randomProblem(seed uint64) (*Package, shelf) {
 		}
 		return text
 	}
-	offers := shelf{}
+	offers := memorySource{}
 	for i := range names {
 		for _, version := range versions {
 			if random.IntN(10) > 0 {
@@ -46,7 +46,7 @@ func randomProblem(seed uint64) (*Package, shelf) {
 type choice map[string]*Package
 
 // valid walks the graph that c gives, noting the shared versions it uses.
-func (c choice) valid(p *Package, offers shelf, path []*Package, used choice) bool {
+func (c choice) valid(p *Package, offers memorySource, path []*Package, used choice) bool {
 	if slices.Contains(path, p) {
 		return false
 	}
@@ -65,7 +65,7 @@ func (c choice) valid(p *Package, offers shelf, path []*Package, used choice) bo
 	return true
 }
 
-func allSolutions(root *Package, offers shelf, names []string, c choice) (solutions []choice) {
+func allSolutions(root *Package, offers memorySource, names []string, c choice) (solutions []choice) {
 	if len(names) == 0 {
 		if used := (choice{}); c.valid(root, offers, nil, used) {
 			return []choice{used}
@@ -83,7 +83,7 @@ func TestAgainstBruteForce(t *testing.T) {
 	for seed := range uint64(*graphs) {
 		root, offers := randomProblem(seed)
 		solutions := allSolutions(root, offers, slices.Collect(maps.Keys(offers)), choice{})
-		node, err := Solve(t.Context(), Problem{Root: root, Source: []Source{offers, &lazyShelf{shelf: offers}}[seed%2]})
+		node, err := Solve(t.Context(), Problem{Root: root, Source: []Source{offers, &lazySource{memorySource: offers}}[seed%2]})
 		if len(solutions) == 0 {
 			if conflict, ok := errors.AsType[*Conflict](err); !ok || len(conflict.Through) == 0 {
 				t.Fatalf("seed %d has no solution, but got %v", seed, err)

@@ -23,14 +23,14 @@ type Conflict struct {
 	Chain     []string              // who needs what, indented from the root down
 	Cycles    []string              // such as "a@1.0.0 -> b@2.0.0 -> a@1.0.0"
 	Contested []string              // names that are wanted in different versions
-	Held      []*Package            // entries of Problem.Held
+	Requested []*Package            // entries of Problem.Requested
 	Unmatched []manifest.Dependency // dependencies that nothing on offer meets
 	Through   []string              // the root's own dependencies among all these
 }
 
 func (c *Conflict) Error() string {
 	headline := "the dependencies cannot all be met"
-	if len(c.Cycles) > 0 && len(c.Contested)+len(c.Unmatched)+len(c.Held) == 0 {
+	if len(c.Cycles) > 0 && len(c.Contested)+len(c.Unmatched)+len(c.Requested) == 0 {
 		headline = "the dependencies form a cycle"
 	}
 	lines := slices.Clone(c.Chain)
@@ -58,8 +58,8 @@ func (s *search) explain(final *rule) *Conflict {
 		switch {
 		case r.need != nil:
 			needs[r.need.from] = withNeed(needs[r.need.from], *r.need)
-		case r.held != nil:
-			c.Held = append(c.Held, r.held)
+		case r.requested != nil:
+			c.Requested = append(c.Requested, r.requested)
 		case r.cycle != nil:
 			c.Cycles = append(c.Cycles, describeCycle(r.cycle))
 			if first := r.cycle[0]; first.from == s.root {

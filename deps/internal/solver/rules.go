@@ -76,10 +76,10 @@ type rule struct {
 	terms []term
 
 	// Why it is so. The rule that the root is present has no reason.
-	need    *need
-	held    *Package
-	cycle   []*need
-	parents [2]*rule
+	need      *need
+	requested *Package
+	cycle     []*need
+	parents   [2]*rule
 }
 
 // with adds a term, unless it always holds.
@@ -124,8 +124,8 @@ func (s *search) variableFor(d manifest.Dependency) (v *variable, err error) {
 	}
 	v = s.newVariable(k, offers)
 	s.variables[k] = v
-	if held := s.Held[k.name]; held != nil && !k.pinned {
-		s.add((&rule{held: held}).with(v, v.where(func(p *Package) bool { return p.Digest != held.Digest })))
+	if requested := s.Requested[k.name]; requested != nil && !k.pinned {
+		s.add((&rule{requested: requested}).with(v, v.where(func(p *Package) bool { return p.Digest != requested.Digest })))
 	}
 	return v, nil
 }

@@ -1,12 +1,12 @@
 // Package solver chooses a version for every package that a root needs.
 // Start with [Solve].
 //
-// Each name is a variable whose values are its versions and "absent". Each
-// pinned digest is a variable of its own with one version, which is how a pin
-// coexists with other versions of its name. The search takes the best version
-// left, propagates what follows, and on a dead end learns a rule that keeps it
-// from ever trying that combination again. The rules behind a final failure are
-// its explanation.
+// The algorithm is conflict-driven clause learning in the manner of PubGrub. Each
+// name is a variable whose values are its versions and "absent". Each pinned digest
+// is a variable of its own with one version, which is how a pin coexists with other
+// versions of its name. The search takes the best version left, propagates what
+// follows, and on a conflict learns a rule (PubGrub's "incompatibility") against that
+// combination. The rules behind a final failure are its explanation.
 package solver
 
 import (
@@ -50,9 +50,9 @@ type Problem struct {
 	Root   *Package
 	Source Source
 
-	// Held fixes the version that unpinned edges to a name may take. The
+	// Requested fixes the version that unpinned edges to a name may take. The
 	// source must offer it already described.
-	Held map[string]*Package
+	Requested map[string]*Package
 	// Rank orders names: where two cannot both have their first choice, the lower gets it.
 	// Among equals, a package chooses before the packages that it needs.
 	Rank func(name string) int

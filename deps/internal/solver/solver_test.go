@@ -14,35 +14,35 @@ import (
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-// A shelf is a Source in memory.
-type shelf map[string][]*Package
+// A memorySource is a Source in memory.
+type memorySource map[string][]*Package
 
-func (s shelf) Versions(name string) ([]*Package, error) { return s[name], nil }
+func (s memorySource) Versions(name string) ([]*Package, error) { return s[name], nil }
 
-func (s shelf) Pinned(pin manifest.Dependency) (*Package, error) {
+func (s memorySource) Pinned(pin manifest.Dependency) (*Package, error) {
 	if i := slices.IndexFunc(s[pin.Name], func(p *Package) bool { return p.Digest == *pin.Digest }); i >= 0 {
 		return s[pin.Name][i], nil
 	}
 	return nil, nil
 }
 
-func (shelf) Describe([]*Package) error          { return nil }
-func (shelf) Expect([]manifest.Dependency) error { return nil }
+func (memorySource) Describe([]*Package) error          { return nil }
+func (memorySource) Expect([]manifest.Dependency) error { return nil }
 
-// A lazyShelf tells of a version only when asked, as a registry does.
-type lazyShelf struct {
-	shelf
+// A lazySource tells of a version only when asked, as a registry does.
+type lazySource struct {
+	memorySource
 	described int
 }
 
-func (s *lazyShelf) Versions(name string) (offers []*Package, err error) {
-	for _, p := range s.shelf[name] {
+func (s *lazySource) Versions(name string) (offers []*Package, err error) {
+	for _, p := range s.memorySource[name] {
 		offers = append(offers, &Package{Name: name, Version: p.Version, Pending: true})
 	}
 	return offers, nil
 }
 
-func (s *lazyShelf) Describe(packages []*Package) error {
+func (s *lazySource) Describe(packages []*Package) error {
 	for _, p := range packages {
 		if p.Pending {
 			s.described++
@@ -52,12 +52,12 @@ func (s *lazyShelf) Describe(packages []*Package) error {
 	return nil
 }
 
-func (s shelf) original(p *Package) *Package {
+func (s memorySource) original(p *Package) *Package {
 	return s[p.Name][slices.IndexFunc(s[p.Name], func(q *Package) bool { return q.Version == p.Version })]
 }
 
 // put adds "a@1.0.0 b:^1 c@2.0.0": a package, then requirements and pins. Add old versions first.
-func (s shelf) put(format string, args ...any) {
+func (s memorySource) put(format string, args ...any) {
 	p := parsePackage(fmt.Sprintf(format, args...))
 	s[p.Name] = slices.Insert(s[p.Name], 0, p)
 }
@@ -81,11 +81,11 @@ func parsePackage(line string) *Package {
 
 // problemOf reads packages separated by ";". The first is the root.
 func problemOf(text string) Problem {
-	lines, offers := strings.Split(text, ";"), shelf{}
+	lines, offers := strings.Split(text, ";"), memorySource{}
 	for _, line := range lines[1:] {
 		offers.put("%s", line)
 	}
-	return Problem{Root: parsePackage(lines[0]), Source: &lazyShelf{shelf: offers}}
+	return Problem{Root: parsePackage(lines[0]), Source: &lazySource{memorySource: offers}}
 }
 
 func allNodes(root *Node) []*Node {
@@ -152,12 +152,12 @@ func TestOutcomes(t *testing.T) {
 
 func TestRankHeldAndMayLack(t *testing.T) {
 	const rivals = "app@1.0.0 a:* b:*; a@1.0.0; a@2.0.0 b:1; b@1.0.0; b@2.0.0"
-	ranked, held, lacking := problemOf(rivals), problemOf(rivals), problemOf("app@1.0.0 a:1 b:1; b@1.0.0")
+	ranked, requested, lacking := problemOf(rivals), problemOf(rivals), problemOf("app@1.0.0 a:1 b:1; b@1.0.0")
 	ranked.Rank = func(name string) int { return -int(name[0]) }
-	held.Source = held.Source.(*lazyShelf).shelf
-	held.Held = map[string]*Package{"a": parsePackage("a@1.0.0")}
+	requested.Source = requested.Source.(*lazySource).memorySource
+	requested.Requested = map[string]*Package{"a": parsePackage("a@1.0.0")}
 	lacking.MayLack = func(*Package, manifest.Dependency) bool { return true }
-	got := []string{outcome(problemOf(rivals)), outcome(ranked), outcome(held), outcome(lacking)}
+	got := []string{outcome(problemOf(rivals)), outcome(ranked), outcome(requested), outcome(lacking)}
 	if want := []string{"a@2.0.0 b@1.0.0", "a@1.0.0 b@2.0.0", "a@1.0.0 b@2.0.0", "b@1.0.0"}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
@@ -165,14 +165,14 @@ func TestRankHeldAndMayLack(t *testing.T) {
 
 func TestOnlyVersionsThatAreTriedAreDescribed(t *testing.T) {
 	problem := problemOf("app@1.0.0 a:1; a@1.0.0 old:1; a@1.1.0 b:1; a@2.0.0; b@1.0.0; b@1.1.0; old@1.0.0")
-	if got := outcome(problem); got != "a@1.1.0 b@1.1.0" || problem.Source.(*lazyShelf).described != 2 {
+	if got := outcome(problem); got != "a@1.1.0 b@1.1.0" || problem.Source.(*lazySource).described != 2 {
 		t.Errorf("got %s from %+v", got, problem.Source)
 	}
 }
 
 // Plain backtracking would try all 10^40 choices of the bystanders before it gave up.
 func TestBystandersDoNotMultiplyAConflict(t *testing.T) {
-	offers, root := shelf{}, "app@1.0.0 a:*"
+	offers, root := memorySource{}, "app@1.0.0 a:*"
 	for i := range 40 {
 		root += fmt.Sprintf(" m%02d:*", i)
 		for minor := range 10 {

@@ -30,8 +30,8 @@ type Edit struct {
 	Warnings     []string
 }
 
-// A draft is a manifest being edited.
-type draft struct {
+// A manifestEdit is a manifest being edited.
+type manifestEdit struct {
 	dir            string
 	original, text []byte
 	manifest       *manifest.Manifest
@@ -40,9 +40,9 @@ type draft struct {
 // lockRetry is how often a waiting edit asks for the folder again.
 const lockRetry = 20 * time.Millisecond
 
-// holdFolder makes edits of one folder take turns. It locks the folder itself, so
+// lockFolder makes edits of one folder take turns. It locks the folder itself, so
 // that no file is left. Where the system cannot, only the check in save remains.
-func holdFolder(ctx context.Context, dir string) (release func()) {
+func lockFolder(ctx context.Context, dir string) (release func()) {
 	lock := flock.New(dir, flock.SetFlag(os.O_RDONLY))
 	if info, err := os.Stat(dir); err == nil && info.IsDir() {
 		_, _ = lock.TryLockContext(ctx, lockRetry)
@@ -50,16 +50,16 @@ func holdFolder(ctx context.Context, dir string) (release func()) {
 	return func() { _ = lock.Close() }
 }
 
-func openDraft(dir string) (*draft, error) {
+func openManifestEdit(dir string) (*manifestEdit, error) {
 	atomicfs.Sweep(dir)
 	m, text, err := readManifest(dir)
-	return &draft{dir: dir, original: text, text: text, manifest: m}, err
+	return &manifestEdit{dir: dir, original: text, text: text, manifest: m}, err
 }
 
-func (d *draft) path() string { return filepath.Join(d.dir, manifest.FileName) }
+func (d *manifestEdit) path() string { return filepath.Join(d.dir, manifest.FileName) }
 
 // accept takes the result of an edit, if it is still a manifest.
-func (d *draft) accept(text []byte, err error) error {
+func (d *manifestEdit) accept(text []byte, err error) error {
 	if err == nil {
 		d.text = text
 		d.manifest, err = manifest.Parse(d.path(), text)
@@ -67,7 +67,7 @@ func (d *draft) accept(text []byte, err error) error {
 	return err
 }
 
-func (d *draft) save(opts EditOptions, lock []rewrite) error {
+func (d *manifestEdit) save(opts EditOptions, lock []rewrite) error {
 	switch {
 	case opts.DryRun:
 		return nil

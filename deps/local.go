@@ -11,11 +11,11 @@ import (
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-// A holding is a package at hand: built from a path, lying in etc/vendor, or inside one of those.
-type holding struct {
+// A localPackage is a package at hand: built from a path, lying in etc/vendor, or inside one of those.
+type localPackage struct {
 	pkg         *codec.Package
 	described   *solver.Package // without the dependencies that inner meets
-	inner       []*holding      // its vendored packages, in order of preference
+	inner       []*localPackage // its vendored packages, in order of preference
 	innerByName map[string][]int
 	source      Source
 	location    string
@@ -23,50 +23,50 @@ type holding struct {
 	verified    bool
 }
 
-func hold(pkg *codec.Package, source Source, location string, depth int) (*holding, error) {
+func newLocalPackage(pkg *codec.Package, source Source, location string, depth int) (*localPackage, error) {
 	m := pkg.Manifest()
-	h := &holding{pkg: pkg, source: source, location: location, written: m.Dependencies}
-	h.described = &solver.Package{Name: m.Name, Version: parseVersion(m.Version), Digest: pkg.Digest()}
+	local := &localPackage{pkg: pkg, source: source, location: location, written: m.Dependencies}
+	local.described = &solver.Package{Name: m.Name, Version: parseVersion(m.Version), Digest: pkg.Digest()}
 	if slices.ContainsFunc(m.Dependencies, func(d manifest.Dependency) bool { return d.Vendored }) {
-		if err := h.holdInner(depth); err != nil {
+		if err := local.openInner(depth); err != nil {
 			return nil, err
 		}
 	}
 	for _, d := range m.Dependencies {
-		if h.findInner(d) < 0 {
-			h.described.Dependencies = append(h.described.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest})
+		if local.findInner(d) < 0 {
+			local.described.Dependencies = append(local.described.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest})
 		}
 	}
-	return h, nil
+	return local, nil
 }
 
-func (h *holding) holdInner(depth int) error {
+func (local *localPackage) openInner(depth int) error {
 	if depth >= codec.MaxVendorDepth {
 		return fmt.Errorf("its vendored packages nest deeper than the limit of %d", codec.MaxVendorDepth)
 	}
-	packages, err := h.pkg.Vendored()
+	packages, err := local.pkg.Vendored()
 	if err != nil {
 		return err
 	}
 	for _, pkg := range packages {
-		inner, err := hold(pkg, FromNested, "", depth+1)
+		inner, err := newLocalPackage(pkg, FromNested, "", depth+1)
 		if err != nil {
 			return err
 		}
-		h.inner = append(h.inner, inner)
+		local.inner = append(local.inner, inner)
 	}
-	sortEmbedded(h.inner, h.written, func(inner *holding) *solver.Package { return inner.described })
-	h.innerByName = map[string][]int{}
-	for i, inner := range h.inner {
-		h.innerByName[inner.described.Name] = append(h.innerByName[inner.described.Name], i)
+	sortEmbedded(local.inner, local.written, func(inner *localPackage) *solver.Package { return inner.described })
+	local.innerByName = map[string][]int{}
+	for i, inner := range local.inner {
+		local.innerByName[inner.described.Name] = append(local.innerByName[inner.described.Name], i)
 	}
 	return nil
 }
 
 // findInner returns the index of the vendored package that meets d, or -1.
-func (h *holding) findInner(d manifest.Dependency) int {
-	for _, i := range h.innerByName[d.Name] {
-		if meets(h.inner[i].described, d) {
+func (local *localPackage) findInner(d manifest.Dependency) int {
+	for _, i := range local.innerByName[d.Name] {
+		if meets(local.inner[i].described, d) {
 			return i
 		}
 	}
@@ -101,14 +101,14 @@ func sortEmbedded[T any](items []T, owner []manifest.Dependency, describe func(T
 }
 
 // verify checks a file from etc/vendor once it is chosen.
-func (h *holding) verify(ctx context.Context) error {
-	if h.source != FromVendor || h.verified {
+func (local *localPackage) verify(ctx context.Context) error {
+	if local.source != FromVendor || local.verified {
 		return nil
 	}
-	if err := h.pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
-		return damagedVendorFile(h.location, err)
+	if err := local.pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
+		return damagedVendorFile(local.location, err)
 	}
-	h.verified = true
+	local.verified = true
 	return nil
 }
 
@@ -116,24 +116,24 @@ func damagedVendorFile(path string, err error) error {
 	return diag.WithHint(fmt.Errorf("%s: %w", path, err), "restore the file, or delete it and run `midenpkg vendor`")
 }
 
-// attach makes n the node of h, and returns the nodes of all the packages inside it.
+// attach makes n the node of local, and returns the nodes of all the packages inside it.
 // outer gives the node for a dependency that those do not meet.
-func (h *holding) attach(n *Node, outer func(manifest.Dependency) *Node) (nested []*Node) {
-	n.Package, n.Source, n.Location = h.pkg, h.source, h.location
-	for _, inner := range h.inner {
+func (local *localPackage) attach(n *Node, outer func(manifest.Dependency) *Node) (nested []*Node) {
+	n.Package, n.Source, n.Location = local.pkg, local.source, local.location
+	for _, inner := range local.inner {
 		n.nested = append(n.nested, newNode(inner.described, FromNested))
 	}
 	inside := func(d manifest.Dependency) *Node {
-		if i := h.findInner(d); i >= 0 {
+		if i := local.findInner(d); i >= 0 {
 			return n.nested[i]
 		}
 		return nil
 	}
 	nested = slices.Clone(n.nested)
-	for i, inner := range h.inner {
+	for i, inner := range local.inner {
 		nested = append(nested, inner.attach(n.nested[i], inside)...)
 	}
-	for _, d := range h.written {
+	for _, d := range local.written {
 		to := inside(d)
 		if to == nil {
 			to = outer(d)
