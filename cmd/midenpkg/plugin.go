@@ -32,7 +32,7 @@ func newPluginListCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "list",
 		Short:   "List the archive formats, and say how plugins are confined here",
-		Long:    "List the built-in and the installed formats, and say how this system confines plugins.\nNo plugin is run.",
+		Long:    "List the built-in and the installed formats, and say how this system confines plugins.\nNo installed plugin is run.",
 		Example: "  midenpkg plugin list --json",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

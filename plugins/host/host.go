@@ -14,8 +14,10 @@
 package host
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/midenpkg/midenpkg/plugins"
@@ -54,7 +56,7 @@ var (
 type PluginError struct {
 	Plugin  string
 	Problem string // reads on from the plugin's name: "crashed (exit status 2)"
-	Output  string // the start of what it printed, made safe to show
+	Output  string // the start and the end of what it printed, made safe to show
 }
 
 func (e *PluginError) Error() string {
@@ -63,6 +65,14 @@ func (e *PluginError) Error() string {
 		text += "; it printed:\n" + e.Output
 	}
 	return text
+}
+
+// oneLine gives the problem and the plugin's output as part of a sentence.
+func (e *PluginError) oneLine() string {
+	if e.Output == "" {
+		return e.Problem
+	}
+	return e.Problem + ": " + strings.ReplaceAll(strings.ReplaceAll(e.Output, excerptIndent, ""), "\n", "; ")
 }
 
 // A Plugin is a format on offer. Nothing runs until [Plugin.Open].
@@ -88,8 +98,14 @@ type Confinement struct {
 	Gap string `json:"gap,omitempty"`
 }
 
-// CurrentConfinement asks the system what it offers.
+// CurrentConfinement asks the system what it offers, and tries that on a built-in format.
 func CurrentConfinement() Confinement {
+	trial, err := builtIn(builtInFormats[0]).start(context.Background(), nil, noArchive(), defaultTimeout)
+	if err == nil {
+		trial.close()
+	} else if failure, ok := errors.AsType[*PluginError](err); ok {
+		return Confinement{[]string{}, "built-in formats run unconfined and installed ones are refused, because a trial plugin " + failure.oneLine()}
+	}
 	mechanisms, gap := confine.Status()
 	return Confinement{append([]string{}, mechanisms...), gap}
 }

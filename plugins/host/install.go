@@ -49,7 +49,7 @@ func load(ctx context.Context, path, wantDigest string) (*Plugin, error) {
 	if wantDigest != "" && p.SHA256 != wantDigest {
 		return nil, fmt.Errorf("%s has SHA-256 %s, not the expected %s; it was not run", path, p.SHA256, wantDigest)
 	}
-	session, err := p.start(ctx, nil, io.NewSectionReader(strings.NewReader(""), 0, 0), defaultTimeout)
+	session, err := p.start(ctx, nil, noArchive(), defaultTimeout)
 	if err != nil {
 		return nil, err
 	}
@@ -68,6 +68,9 @@ func load(ctx context.Context, path, wantDigest string) (*Plugin, error) {
 	p.Info = info
 	return p, nil
 }
+
+// noArchive is what a plugin is given when it is not asked to read.
+func noArchive() *io.SectionReader { return io.NewSectionReader(strings.NewReader(""), 0, 0) }
 
 // copyProgram returns the digest of what it copied.
 func copyProgram(to io.Writer, path string) (digest string, err error) {

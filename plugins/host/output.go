@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -17,9 +18,11 @@ import (
 const (
 	// maxOutputBytes is how much a plugin may print before it counts as a flood.
 	maxOutputBytes = 4 << 20
-	// An error shows this much of it: enough for a panic's message and place.
-	excerptBytes = 2048
-	excerptLines = 12
+	// An error shows the start and the end of it: Go puts the cause of a crash
+	// first, and most other languages put it last.
+	headBytes, headLines = 1024, 8
+	tailBytes, tailLines = 2048, 12
+	excerptIndent        = "  | "
 )
 
 // output takes a plugin's stdout and stderr, which never reach the terminal.
@@ -30,7 +33,8 @@ type output struct {
 	abort     func(error)
 
 	mu    sync.Mutex
-	start []byte
+	head  []byte
+	tail  []byte // the last of what came after head
 	total int
 }
 
@@ -72,8 +76,12 @@ func (o *output) findHandshake(lines *bufio.Reader) {
 func (o *output) Write(p []byte) (int, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.start = append(o.start, p[:min(len(p), excerptBytes-len(o.start))]...)
-	if o.total += len(p); o.total > maxOutputBytes {
+	forHead := min(len(p), headBytes-len(o.head))
+	o.head = append(o.head, p[:forHead]...)
+	o.tail = append(o.tail, p[forHead:]...)
+	o.tail = slices.Delete(o.tail, 0, max(len(o.tail)-tailBytes, 0))
+	o.total += len(p)
+	if o.total > maxOutputBytes {
 		flood := problem(fmt.Sprintf("floods its output: it printed more than %d MiB", maxOutputBytes>>20))
 		o.abort(flood)
 		return 0, flood
@@ -85,11 +93,23 @@ func (o *output) Write(p []byte) (int, error) {
 func (o *output) excerpt() string {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	var lines []string
-	for line := range strings.Lines(string(o.start)) {
-		if line = strings.TrimSpace(line); line != "" && len(lines) < excerptLines {
-			lines = append(lines, "  | "+safetext.Line(line))
+	head, tail := excerptLines(o.head), excerptLines(o.tail)
+	if isWhole := o.total == len(o.head)+len(o.tail); isWhole {
+		head = excerptLines(slices.Concat(o.head, o.tail))
+		if len(head) <= headLines+tailLines {
+			return strings.Join(head, "\n")
+		}
+		tail = head
+	}
+	head, tail = head[:min(len(head), headLines)], tail[max(len(tail)-tailLines, 0):]
+	return strings.Join(slices.Concat(head, []string{"  [the middle is left out]"}, tail), "\n")
+}
+
+func excerptLines(text []byte) (lines []string) {
+	for line := range strings.Lines(string(text)) {
+		if line = strings.TrimSpace(line); line != "" {
+			lines = append(lines, excerptIndent+safetext.Line(line))
 		}
 	}
-	return strings.Join(lines, "\n")
+	return lines
 }

@@ -28,6 +28,8 @@ import (
 // printing, so that the error can tell its own status and words.
 const exitGrace = 2 * time.Second
 
+const deniedHint = "an installed plugin runs only when confined; have the container or service that runs midenpkg allow what is missing"
+
 // A process is a session with a plugin in a process of its own.
 type process struct {
 	plugin *Plugin
@@ -132,6 +134,9 @@ func (s *process) spawn(file *os.File, archive *io.SectionReader) error {
 }
 
 func (s *process) spawnError(err error) error {
+	if errors.Is(err, confine.ErrDenied) {
+		return diag.WithHint(&PluginError{Plugin: s.plugin.Name, Problem: "was not run: " + err.Error()}, deniedHint)
+	}
 	text := "cannot be started: " + err.Error()
 	if errors.Is(err, confine.ErrChanged) {
 		text = fmt.Sprintf("was not run: %s no longer has the pinned SHA-256 %s", s.plugin.Path, s.plugin.SHA256)
@@ -211,11 +216,14 @@ func (s *process) fail(symptom string) error {
 	s.waiting.Store(false)
 	grace, cancel := context.WithTimeout(s.ctx, exitGrace)
 	defer cancel()
+	denied := false
 	select {
 	case <-s.child.Exited:
 		switch code := s.child.State.ExitCode(); {
 		case code == 0:
 			symptom = "exited early and " + symptom
+		case code == confine.LaunchDenied && !s.output.greeted.Load():
+			symptom, denied = "was not run: "+confine.ErrDenied.Error(), true
 		case code == confine.LaunchFailed && !s.output.greeted.Load():
 			symptom = "cannot be started"
 		default:
@@ -236,7 +244,11 @@ func (s *process) fail(symptom string) error {
 		symptom = string(reason)
 	}
 	s.close()
-	return &PluginError{Plugin: s.plugin.Name, Problem: safetext.Line(truncate(symptom)), Output: s.output.excerpt()}
+	failure := &PluginError{Plugin: s.plugin.Name, Problem: safetext.Line(truncate(symptom)), Output: s.output.excerpt()}
+	if denied {
+		return diag.WithHint(failure, deniedHint)
+	}
+	return failure
 }
 
 // close kills the plugin, which has nothing to save, and waits until it is gone.

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
 
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins"
+	"github.com/midenpkg/midenpkg/plugins/internal/confine"
 	"github.com/midenpkg/midenpkg/plugins/internal/frame"
 	"github.com/midenpkg/midenpkg/plugins/internal/protocol"
 )
@@ -55,18 +57,8 @@ func (p *Plugin) Open(ctx context.Context, source Source, options Options) (*Rea
 	}
 	input := &plugins.Archive{SectionReader: io.NewSectionReader(archive, 0, archive.Size()), SkipContent: options.SkipContent}
 	r := &Reader{ctx: ctx, plugin: p.Name}
-	if p.inProcess != nil {
-		r.session = startInProcess(ctx, p.inProcess, input)
-	} else {
-		process, err := p.start(ctx, source.File, archive, cmp.Or(max(options.Timeout, 0), defaultTimeout))
-		if err != nil {
-			return nil, err
-		}
-		process.begin(input)
-		r.session = process
-		if gap := CurrentConfinement().Gap; gap != "" && !p.BuiltIn {
-			r.warnings = []string{"plugin " + p.Name + " is not fully confined: " + gap}
-		}
+	if r.session, r.warnings, err = p.startSession(ctx, source.File, input, options); err != nil {
+		return nil, err
 	}
 	r.frames = frame.NewDecoder(progressReader{r}, frame.Rules{
 		Archive:     archive,
@@ -75,6 +67,28 @@ func (p *Plugin) Open(ctx context.Context, source Source, options Options) (*Rea
 		MaxEntries:  cmp.Or(max(options.MaxEntries, 0), defaultMaxEntries),
 	})
 	return r, nil
+}
+
+// startSession sets the plugin to work, with a warning if it is less confined than it should be.
+func (p *Plugin) startSession(ctx context.Context, file *os.File, archive *plugins.Archive, options Options) (session, []string, error) {
+	if p.inProcess != nil {
+		return startInProcess(ctx, p.inProcess, archive), nil, nil
+	}
+	process, err := p.start(ctx, file, archive.SectionReader, cmp.Or(max(options.Timeout, 0), defaultTimeout))
+	if failure, ok := errors.AsType[*PluginError](err); ok && p.BuiltIn && builtInFormat(p.Name) != nil {
+		// The format is this program's own code. No byte of the archive has been
+		// parsed yet, so an archive cannot bring this about.
+		warning := "the " + p.Name + " format runs unconfined, inside this process, because its plugin " + failure.oneLine()
+		return startInProcess(ctx, builtInFormat(p.Name), archive), []string{warning}, nil
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	process.begin(archive)
+	if _, gap := confine.Status(); gap != "" && !p.BuiltIn {
+		return process, []string{"plugin " + p.Name + " is not fully confined: " + gap}, nil
+	}
+	return process, nil, nil
 }
 
 // progressReader credits a plugin with its work before each wait for more.
@@ -123,7 +137,7 @@ func (r *Reader) Read(p []byte) (int, error) {
 // content really sent. Holes, and content that lies in the archive as it is, do not count.
 func (r *Reader) Inflated() int64 { return r.frames.Inflated() }
 
-// Warnings returns what the user should hear of: that an installed plugin is
+// Warnings returns what the user should hear of: that the plugin is
 // not confined and, after the last entry, the plugin's own remarks.
 func (r *Reader) Warnings() []string { return r.warnings }
 

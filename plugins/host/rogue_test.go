@@ -88,8 +88,14 @@ var deeds = map[string]func(out *plugins.Writer, argument string) error{
 		return addText(out, name, strings.Join(os.Environ(), "\n"))
 	},
 	"panic": func(*plugins.Writer, string) error { panic("oops") },
-	"exit":  func(*plugins.Writer, string) error { os.Exit(0); return nil },
-	"hang":  func(*plugins.Writer, string) error { forever(); return nil },
+	"traceback": func(_ *plugins.Writer, count string) error {
+		lines, _ := strconv.Atoi(count)
+		fmt.Fprint(os.Stderr, "Traceback\n", strings.Repeat("in a frame\n", lines), "the cause\n")
+		os.Exit(1)
+		return nil
+	},
+	"exit": func(*plugins.Writer, string) error { os.Exit(0); return nil },
+	"hang": func(*plugins.Writer, string) error { forever(); return nil },
 	"raw": func(_ *plugins.Writer, frames string) error {
 		_, _ = rawFrames().WriteString(frames)
 		forever()

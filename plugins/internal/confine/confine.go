@@ -19,8 +19,14 @@ import (
 // ErrChanged says that a program does not have its pinned digest.
 var ErrChanged = errors.New("the program does not match its pinned SHA-256")
 
-// LaunchFailed is the exit status of a launcher that could not become the program. It prints why.
-const LaunchFailed = 126
+// ErrDenied says that the system withholds something that confinement needs.
+var ErrDenied = errors.New("this system does not let midenpkg confine it")
+
+// The exit statuses of a launcher that could not become the program. It prints why.
+const (
+	LaunchDenied = 125 // the system is at fault
+	LaunchFailed = 126 // the program is
+)
 
 // A Command says what to start.
 type Command struct {

@@ -2,6 +2,7 @@ package confine
 
 import (
 	"errors"
+	"os"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -53,7 +54,7 @@ func applyLandlock(program int) error {
 	rights := denials(abi)
 	ruleset, _, errno := unix.Syscall(unix.SYS_LANDLOCK_CREATE_RULESET, uintptr(unsafe.Pointer(&rights)), unsafe.Sizeof(rights), 0)
 	if errno != 0 {
-		return errno
+		return os.NewSyscallError("landlock_create_ruleset", errno)
 	}
 	// A file in memory can have no rule, and needs none.
 	if err := allowReading(ruleset, program); err != nil && !errors.Is(err, unix.EBADFD) {
@@ -68,7 +69,7 @@ func applyLandlock(program int) error {
 		}
 	}
 	if _, _, errno := unix.Syscall(unix.SYS_LANDLOCK_RESTRICT_SELF, ruleset, 0, 0); errno != 0 {
-		return errno
+		return os.NewSyscallError("landlock_restrict_self", errno)
 	}
 	return nil
 }
@@ -80,7 +81,7 @@ func allowReading(ruleset uintptr, fd int) error {
 	}
 	_, _, errno := unix.Syscall6(unix.SYS_LANDLOCK_ADD_RULE, ruleset, unix.LANDLOCK_RULE_PATH_BENEATH, uintptr(unsafe.Pointer(&rule)), 0, 0, 0)
 	if errno != 0 {
-		return errno
+		return os.NewSyscallError("landlock_add_rule", errno)
 	}
 	return nil
 }

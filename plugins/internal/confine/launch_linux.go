@@ -21,10 +21,16 @@ const programVariable = "MIDENPKG_PLUGIN_LAUNCH"
 // Init runs on the main thread, the only one that has the parent-death signal.
 func init() {
 	if descriptor := os.Getenv(programVariable); descriptor != "" {
-		fmt.Fprintln(os.Stderr, launch(descriptor))
-		os.Exit(LaunchFailed)
+		err := launch(descriptor)
+		fmt.Fprintln(os.Stderr, err)
+		if errors.Is(err, errNotAProgram) {
+			os.Exit(LaunchFailed)
+		}
+		os.Exit(LaunchDenied)
 	}
 }
+
+var errNotAProgram = errors.New("a plugin must be a compiled program for this system, not a script")
 
 // launch returns only if it fails. It restricts this one thread, and exec ends the others.
 func launch(descriptor string) error {
@@ -41,22 +47,22 @@ func launch(descriptor string) error {
 	env, envErr := syscall.SlicePtrFromStrings(os.Environ())
 	var ticket uint64
 	_, ticketErr := unix.Getrandom((*[8]byte)(unsafe.Pointer(&ticket))[:], 0)
-	if err := errors.Join(argsErr, envErr, ticketErr, closeOnExecFrom(program), dropPrivileges()); err != nil {
+	if err := errors.Join(argsErr, envErr, os.NewSyscallError("getrandom", ticketErr), closeOnExecFrom(program), dropPrivileges()); err != nil {
 		return err
 	}
 	if err := applyLandlock(program); err != nil {
-		return fmt.Errorf("apply Landlock: %w", err)
+		return err
 	}
 	if err := applySeccomp(ticket); err != nil {
-		return fmt.Errorf("apply seccomp: %w", err)
+		return os.NewSyscallError("seccomp", err)
 	}
 	var noPath byte
 	_, _, errno := syscall.RawSyscall6(unix.SYS_EXECVEAT, uintptr(program), uintptr(unsafe.Pointer(&noPath)),
 		uintptr(unsafe.Pointer(&args[0])), uintptr(unsafe.Pointer(&env[0])), unix.AT_EMPTY_PATH, uintptr(ticket))
-	if errno == unix.ENOENT || errno == unix.ENOEXEC || errno == unix.EACCES {
-		return fmt.Errorf("a plugin must be a compiled program for this system, not a script (exec: %w)", errno)
+	if errno == unix.ENOENT || errno == unix.ENOEXEC {
+		return fmt.Errorf("%w (exec: %w)", errNotAProgram, errno)
 	}
-	return errno
+	return os.NewSyscallError("execveat", errno)
 }
 
 // closeOnExecFrom withholds the descriptors that the host itself inherited, as from `3>>log`.

@@ -37,6 +37,9 @@ func Status() (mechanisms []string, gap string) {
 }
 
 func prepare(cmd *exec.Cmd, c Command) (release func(), err error) {
+	if _, err := os.Stat(selfPath); err != nil {
+		return nil, fmt.Errorf("%w: /proc is not available (%v)", ErrDenied, err) //nolint:errorlint // it must not read as a missing program
+	}
 	var program *os.File
 	if c.Path == "" {
 		program, err = os.OpenFile(selfPath, unix.O_PATH, 0)
