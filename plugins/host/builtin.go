@@ -19,7 +19,9 @@ var builtInFormats = []plugins.Format{tar.Format{}, tgz.Format{}, zip.Format{}, 
 // init takes over the process when builtInVariable is set: it serves that
 // format and exits, and main never runs. This is how any program that imports
 // this package, even by way of ingest or builder, is its own built-in plugins.
-// Only the host sets the variable, for a child that it starts.
+// Only the host sets the variable, for a child that it starts; in any other
+// process this does nothing. docs/architecture.md has the whole picture, with
+// the parts of go-plugin that are used and those that are replaced.
 func init() {
 	name := os.Getenv(builtInVariable)
 	if name == "" {
