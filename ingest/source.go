@@ -1,8 +1,10 @@
 package ingest
 
 import (
+	"errors"
 	"os"
 
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/plugins/host"
 )
 
@@ -25,15 +27,12 @@ func (s Source) open() (opened host.Source, size int64, err error) {
 	if !s.onDisk {
 		return opened, int64(len(s.data)), nil
 	}
-	info, err := os.Stat(s.name) // first, since opening a pipe could block for ever
-	switch {
-	case err != nil:
-		return opened, 0, err
-	case info.IsDir():
-		return opened, 0, newIssue(codeIsDirectory, s.name, "this is a folder, not an archive").hint("name an archive file")
-	case !info.Mode().IsRegular():
-		return opened, 0, newIssue(codeBadPath, s.name, "this is not a regular file").hint("save the archive to a file first")
+	opened.File, size, err = regfile.Open(s.name)
+	if !errors.Is(err, regfile.ErrNotRegular) {
+		return opened, size, err
 	}
-	opened.File, err = os.Open(s.name)
-	return opened, info.Size(), err
+	if info, err := os.Stat(s.name); err == nil && info.IsDir() {
+		return opened, 0, newIssue(codeIsDirectory, s.name, "this is a folder, not an archive").hint("name an archive file")
+	}
+	return opened, 0, newIssue(codeBadPath, s.name, "this is not a regular file").hint("save the archive to a file first")
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/plugins"
 	"github.com/midenpkg/midenpkg/plugins/internal/confine"
@@ -35,7 +36,8 @@ type InstallOptions struct {
 func Load(ctx context.Context, path string) (*Plugin, error) { return load(ctx, path, "") }
 
 func load(ctx context.Context, path, wantDigest string) (*Plugin, error) {
-	if wantDigest = strings.ToLower(wantDigest); wantDigest != "" && !isDigest(wantDigest) {
+	wantDigest = strings.ToLower(wantDigest)
+	if wantDigest != "" && !isDigest(wantDigest) {
 		return nil, fmt.Errorf("%.100q is not a SHA-256 of 64 hex digits", wantDigest)
 	}
 	p := &Plugin{Info: plugins.Info{Name: filepath.Base(path)}}
@@ -74,26 +76,21 @@ func noArchive() *io.SectionReader { return io.NewSectionReader(strings.NewReade
 
 // copyProgram returns the digest of what it copied.
 func copyProgram(to io.Writer, path string) (digest string, err error) {
-	info, err := os.Stat(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return "", diag.WithHint(fmt.Errorf("%s is a folder", path), "run `go build` there, and name the program that it makes")
+	}
+	program, size, err := regfile.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
 		return "", diag.WithHint(fmt.Errorf("%s: %w", safetext.Line(path), diag.Cause(err)),
 			"name a plugin's compiled program; none is downloaded, or looked for on PATH")
-	case err != nil:
-		return "", err
-	case info.IsDir():
-		return "", diag.WithHint(fmt.Errorf("%s is a folder", path), "run `go build` there, and name the program that it makes")
-	case !info.Mode().IsRegular():
-		return "", fmt.Errorf("%s is not a regular file", path)
-	case info.Size() > maxProgramBytes:
-		return "", fmt.Errorf("%s is larger than %d MiB", path, maxProgramBytes>>20)
-	}
-	program, err := os.Open(path)
-	if err != nil {
+	} else if err != nil {
 		return "", err
 	}
 	defer program.Close()
-	return confine.Digest(io.TeeReader(io.LimitReader(program, info.Size()), to))
+	if size > maxProgramBytes {
+		return "", fmt.Errorf("%s is larger than %d MiB", path, maxProgramBytes>>20)
+	}
+	return confine.Digest(io.TeeReader(io.LimitReader(program, size), to))
 }
 
 // Install copies the program at path into the store, under the name of its

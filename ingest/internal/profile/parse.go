@@ -86,7 +86,8 @@ func parseIndex(r *reader, root strictjson.Value) index {
 		idx.entries = append(idx.entries, entry)
 	}
 	defaults := top.child("defaults", "", "default_profile_id")
-	if idx.defaultID = defaults.text("default_profile_id", idRule); idx.defaultID != "" && !listed[idx.defaultID] {
+	idx.defaultID = defaults.text("default_profile_id", idRule)
+	if idx.defaultID != "" && !listed[idx.defaultID] {
 		r.fault(defaults.Get("default_profile_id"), "the default profile %q is not listed", idx.defaultID)
 	}
 	return idx

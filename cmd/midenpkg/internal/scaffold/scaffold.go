@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/mod/modfile"
+
 	"github.com/midenpkg/midenpkg"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/plugins/host"
@@ -95,7 +97,10 @@ func moduleFiles(name, module string, result *Result) (map[string]string, error)
 	if err != nil {
 		return nil, err
 	}
-	needs := requirements(files[sdkFolder+"/go.mod"])
+	needs, err := requirements(files[sdkFolder+"/go.mod"])
+	if err != nil {
+		return nil, err
+	}
 	files[sdkFolder+"/go.mod"] = fmt.Sprintf("module %s\n\n%s", sdkModule, needs)
 	files["go.mod"] = fmt.Sprintf("module %s\n\n%s\nrequire %s v0.0.0\n\nreplace %[3]s => ./%s\n", module, needs, sdkModule, sdkFolder)
 	files["go.sum"] = files[sdkFolder+"/go.sum"]
@@ -113,23 +118,20 @@ func moduleFiles(name, module string, result *Result) (map[string]string, error)
 }
 
 // requirements cuts midenpkg's go.mod down to the Go version and the SDK's dependencies.
-func requirements(goMod string) string {
-	var goLine string
+func requirements(goMod string) (string, error) {
+	file, err := modfile.ParseLax("go.mod", []byte(goMod), nil)
+	if err != nil {
+		return "", err
+	}
 	var needed []string
-	for line := range strings.Lines(goMod) {
-		fields := strings.Fields(strings.TrimPrefix(line, "require "))
-		if len(fields) < 2 {
-			continue
-		}
-		line = fields[0] + " " + fields[1]
-		if fields[0] == "go" {
-			goLine = line
-		} else if slices.ContainsFunc(sdkDependencies, func(start string) bool { return strings.HasPrefix(line, start) }) {
+	for _, required := range file.Require {
+		line := required.Mod.Path + " " + required.Mod.Version
+		if slices.ContainsFunc(sdkDependencies, func(start string) bool { return strings.HasPrefix(line, start) }) {
 			needed = append(needed, "\t"+line+" // indirect\n")
 		}
 	}
 	slices.Sort(needed)
-	return goLine + "\n\nrequire (\n" + strings.Join(needed, "") + ")\n"
+	return "go " + file.Go.Version + "\n\nrequire (\n" + strings.Join(needed, "") + ")\n", nil
 }
 
 func writeFolder(dir string, files map[string]string) error {
