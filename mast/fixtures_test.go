@@ -125,7 +125,7 @@ func TestCanonicalBytesNeverChange(t *testing.T) {
 		whole, parts := sha256.Sum256(f.Encode()), sha256.Sum256(slices.Concat(split(f)...))
 		fmt.Fprintf(&got, "%s %-9s whole %x parts %x\n", v, name, whole[:16], parts[:16])
 	}
-	for _, set := range []fixtureSet{"vm0.20", "vm0.22", "vm0.23", "vm0.25"} {
+	for _, set := range []fixtureSet{"vm0.20", "vm0.22", "vm0.23", "vm0.25", "vm1.0.0-rc.0"} {
 		v := set.version(t)
 		var all [][]byte
 		for _, name := range fixtureNames {

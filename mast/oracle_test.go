@@ -233,15 +233,40 @@ func TestCommitmentIsThePackageDigestOfVM25(t *testing.T) {
 	}
 }
 
+func TestVMFindsWhatALoaderStored(t *testing.T) {
+	mload := masttest.Op{Code: 0x07}
+	eachOracle(t, func(t *testing.T, vm oracletest.VM, v mast.Version) {
+		for _, count := range []int{1, 2, 3, 4, 1000} {
+			stores := squares(count)
+			first, last := stores[0], stores[count-1]
+			g := &masttest.Graph{Version: v}
+			g.Root(g.Block(masttest.Push(uint64(first.Address)), mload, masttest.Add, masttest.Push(uint64(last.Address)), mload, masttest.Add))
+			f, entry, err := decode(t, g.Bytes()).WithStores(0, stores)
+			if err != nil {
+				t.Fatal(err)
+			}
+			got := vm.Run(t, oracletest.Program{Files: save(t, f.Encode()), Entry: entry, Stack: []uint64{1, 7}})
+			if want := [16]uint64{1 + first.Value + last.Value, 7}; got != want {
+				t.Errorf("%d stores leave %v, want %v", count, got, want)
+			}
+		}
+	})
+}
+
 // BenchmarkAgainstMidenCore takes turns with miden-core at reading one forest and
 // recomputing every digest, and compares the best time of each.
 func BenchmarkAgainstMidenCore(b *testing.B) {
+	b.Run("Poseidon2", func(b *testing.B) { benchmarkAgainst(b, oracletest.VM35, mast.Version4) })
+	b.Run("Eidos", func(b *testing.B) { benchmarkAgainst(b, oracletest.VM100, mast.Version5) })
+}
+
+func benchmarkAgainst(b *testing.B, vm oracletest.VM, v mast.Version) {
 	const rounds = 3
-	data := masttest.Random(1, mast.Version4, largeForest).Bytes()
+	data := masttest.Random(1, v, largeForest).Bytes()
 	path := save(b, data)[0]
 	var ours, theirs []time.Duration
 	for b.Loop() {
-		theirs = append(theirs, oracletest.VM35.ValidationTime(b, path, rounds))
+		theirs = append(theirs, vm.ValidationTime(b, path, rounds))
 		for range rounds {
 			start := time.Now()
 			decode(b, data)
