@@ -8,6 +8,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/mast"
 )
 
 func growthSuite(b *bench) {
@@ -32,7 +33,7 @@ func growthSuite(b *bench) {
 
 func (b *bench) forestInput(dir string, nodes int) string {
 	b.library(dir, "")
-	b.forest(dir+"/lib/forest.mast", nodes)
+	b.forest(dir+"/lib/forest.mast", mast.Version4, nodes)
 	return "midenpkg build -o out " + dir
 }
 

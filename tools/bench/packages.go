@@ -57,17 +57,30 @@ func rodataSuite(b *bench) {
 	}
 }
 
-func (b *bench) forest(name string, nodes int) {
-	b.write(name, masttest.Random(1, mast.Version4, nodes).Bytes())
+func (b *bench) forest(name string, version mast.Version, nodes int) {
+	b.write(name, masttest.Random(1, version, nodes).Bytes())
+}
+
+// oracle links the program that a release's oracle builds into the bench's folder.
+func (b *bench) oracle(release, program string) {
+	b.shell(`oracle='%s/tools/oracle'
+		"$oracle/oracle" %s
+		ln -s "${MIDENPKG_ORACLE_DIR:-$oracle/target}/release/%s" .`, b.checkout, release, program)
 }
 
 func forestSuite(b *bench) {
-	b.forest("forest.mast", forestNodes)
-	b.shell(`oracle='%s/tools/oracle'
-		"$oracle/oracle" 0.25
-		ln -s "${MIDENPKG_ORACLE_DIR:-$oracle/target}/vm0.25/release/oracle-vm25" oracle`, b.checkout)
-	b.compare(command{label: "`verify`, a forest of 200,000 nodes", line: "midenpkg verify forest.mast"},
-		command{label: "`miden-core` 0.25, release build", line: "./oracle time forest.mast --rounds 1", goal: 0.5})
+	b.oracle("0.35", "oracle-vm35")
+	b.oracle("1.0.0-rc.0", "oracle-vm100")
+	b.forest("poseidon2.mast", mast.Version4, forestNodes)
+	b.forest("eidos.mast", mast.Version5, forestNodes)
+	b.shell("./oracle-vm35 core .")
+
+	b.compare(command{label: "`verify`, a Poseidon2 forest of 200,000 nodes", line: "midenpkg verify poseidon2.mast"},
+		command{label: "the crates of VM 0.35", line: "./oracle-vm35 check poseidon2.mast", goal: 0.5})
+	b.compare(command{label: "`verify`, an Eidos forest of 200,000 nodes", line: "midenpkg verify eidos.mast"},
+		command{label: "the crates of VM 1.0.0-rc.0", line: "./oracle-vm100 check eidos.mast", goal: 0.5})
+	b.compare(command{label: "`verify`, the core library of VM 0.35", line: "midenpkg verify miden-core.masp"},
+		command{label: "the crates of VM 0.35", line: "./oracle-vm35 check miden-core.masp", goal: 1})
 }
 
 func smallSuite(b *bench) {
