@@ -52,7 +52,7 @@ func (k Kind) keys() (section, start string) {
 
 func (d Dependency) encode() string {
 	requirement := tomltree.Quote(d.Requirement)
-	if d.Digest == nil && !d.Vendored {
+	if d.Digest == nil && !d.Vendored && !d.Provided {
 		return requirement
 	}
 	text := "{ version = " + requirement
@@ -61,6 +61,9 @@ func (d Dependency) encode() string {
 	}
 	if d.Vendored {
 		text += ", vendored = true"
+	}
+	if d.Provided {
+		text += ", provided = true"
 	}
 	return text + " }"
 }

@@ -67,7 +67,7 @@ func TestOneSlipGivesOneFault(t *testing.T) {
 		{needs + "ns/b = '1'", `6:3: invalid TOML: expected '=' after key | a name with a slash needs quotes, as in "namespace/name"`},
 		{needs + "b = '1 || 2'", `6:5: "1 || 2" is not a version requirement: alternatives with "||" are not supported`},
 		{needs + "b = { vendored = true }", `6:1: dependency "b" needs "version" | add version = "1.0.0", or path = "../folder"`},
-		{needs + "b = { version = '1', git = 'x' }", `6:22: unknown key "git" in dependency "b" | the choices are: version, digest, vendored, path, key`},
+		{needs + "b = { version = '1', git = 'x' }", `6:22: unknown key "git" in dependency "b" | the choices are: version, digest, vendored, path, key, provided`},
 	} {
 		var got []string
 		for _, fault := range faultsOf(t, c[0]) {

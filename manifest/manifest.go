@@ -69,6 +69,10 @@ type Dependency struct {
 	Digest      *Digest // the pin, if any
 	Vendored    bool
 
+	// Provided says that the VM's host supplies it, so it is never looked up.
+	// A package records that in etc/midenpkg.toml, not in its header.
+	Provided bool
+
 	// These guide a build and are not stored in the package.
 	Path string // a package folder, relative to this one
 	Key  string // the minisign public key that must have signed the package

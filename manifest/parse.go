@@ -108,7 +108,7 @@ func (p *parser) readDependency(entry *tomltree.Node) Dependency {
 		d.Requirement = p.text(entry, checkRequirement)
 		return d
 	}
-	fields := p.open(entry, fmt.Sprintf("dependency %.80q", entry.Key), "version", "digest", "vendored", "path", "key")
+	fields := p.open(entry, fmt.Sprintf("dependency %.80q", entry.Key), "version", "digest", "vendored", "path", "key", "provided")
 	if fields.Get("path") == nil && !fields.misspelt["path"] {
 		p.require(fields, "version", `add version = "1.0.0", or path = "../folder"`)
 	}
@@ -121,6 +121,9 @@ func (p *parser) readDependency(entry *tomltree.Node) Dependency {
 		return err
 	})
 	d.Key = p.text(fields.Get("key"), checkKey)
+	if d.Provided = p.flag(fields.Get("provided")); d.Provided {
+		p.check(fields.Get("provided").KeyAt, d.checkProvided())
+	}
 	return d
 }
 

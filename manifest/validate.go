@@ -100,7 +100,16 @@ func (d Dependency) validateSource() error {
 		}
 	}
 	if d.Key != "" {
-		return checkKey(d.Key)
+		if err := checkKey(d.Key); err != nil {
+			return err
+		}
+	}
+	return d.checkProvided()
+}
+
+func (d Dependency) checkProvided() error {
+	if d.Provided && (d.Digest != nil || d.Vendored || d.Path != "" || d.Key != "") {
+		return errors.New(`a provided dependency is never looked up, so it takes no "digest", "vendored", "path" or "key"`)
 	}
 	return nil
 }

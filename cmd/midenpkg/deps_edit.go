@@ -33,6 +33,7 @@ type dependencyEntry struct {
 	Requirement string           `json:"requirement"`
 	Digest      *manifest.Digest `json:"digest"`
 	Vendored    bool             `json:"vendored"`
+	Provided    bool             `json:"provided"`
 	Path        string           `json:"path"`
 	Key         string           `json:"key"`
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -100,10 +101,11 @@ func (b *Build) Gather(ctx context.Context) (*codec.Contents, error) {
 
 	stored := *b.manifest
 	stored.Debug, stored.Dependencies = extras.debug, resolved.graph.Manifest.Dependencies
-	return &codec.Contents{
-		Manifest: &stored, Segments: segments, Component: component, Forest: forest,
-		Extras: append(extras.files, resolved.vendored...),
-	}, nil
+	files, err := supplement.Add(append(extras.files, resolved.vendored...), &stored)
+	if err != nil {
+		return nil, err
+	}
+	return &codec.Contents{Manifest: &stored, Segments: segments, Component: component, Forest: forest, Extras: files}, nil
 }
 
 // Encode writes the package to out, and then the lock file.

@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/semreq"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/wit"
@@ -200,7 +201,7 @@ func (b *Build) checkDeclared(used wit.PackageName) *diag.Diagnostic {
 		fault = b.manifest.Errorf([]string{"dependencies", declared.Name}, "the WIT uses %s, which the requirement %q does not admit",
 			used, declared.Requirement).WithHint("require %q, or change the version in the WIT", wanted.Requirement)
 	}
-	if fault != nil {
+	if fault != nil || dependency.IsStandard(wanted.Name) {
 		return fault
 	}
 	return b.manifest.Errorf([]string{"dependencies"}, "the WIT uses %s, which is not among the dependencies", used).

@@ -98,14 +98,18 @@ func restoreEndings(data []byte, clean, edited string) string {
 type field struct{ key, value string }
 
 func fieldsOf(d manifest.Dependency) []field {
-	digest, vendored := "", ""
+	digest := ""
 	if d.Digest != nil {
 		digest = d.Digest.String()
 	}
-	if d.Vendored {
-		vendored = "true"
+	return []field{{"version", d.Requirement}, {"path", d.Path}, {"digest", digest}, flag("vendored", d.Vendored), flag("provided", d.Provided), {"key", d.Key}}
+}
+
+func flag(key string, set bool) field {
+	if set {
+		return field{key, "true"}
 	}
-	return []field{{"version", d.Requirement}, {"path", d.Path}, {"digest", digest}, {"vendored", vendored}, {"key", d.Key}}
+	return field{key: key}
 }
 
 // isSpelt reports whether text, as the author wrote it, means f's value.
@@ -120,7 +124,7 @@ func (f field) isSpelt(text string) bool {
 }
 
 func (f field) encoded() string {
-	if f.key == "vendored" {
+	if f.key == "vendored" || f.key == "provided" {
 		return f.value
 	}
 	return tomltree.Quote(f.value)

@@ -44,6 +44,9 @@ func Terms(d manifest.Dependency) string {
 	if d.Vendored {
 		terms = append(terms, "vendored")
 	}
+	if d.Provided {
+		terms = append(terms, "provided")
+	}
 	if d.Key != "" {
 		terms = append(terms, "signed")
 	}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/rodata"
 )
@@ -109,7 +110,11 @@ func (e *MissingError) Error() string { return fmt.Sprintf("the package has no f
 func (e *MissingError) Unwrap() error { return fs.ErrNotExist }
 
 func listTop(p *codec.Package, yield func(File) bool) error {
-	if yield(generated(manifest.FileName, p.Manifest().Encode())) {
+	m, _, err := supplement.Unpacked(p)
+	if err != nil {
+		return err
+	}
+	if yield(generated(manifest.FileName, m.Encode())) {
 		yield(stored(Component, p.Reader(p.Sections().Component)))
 	}
 	return nil
@@ -127,8 +132,15 @@ func listRodata(p *codec.Package, yield func(File) bool) error {
 }
 
 func listExtras(p *codec.Package, yield func(File) bool) error {
+	_, inManifest, err := supplement.Unpacked(p)
+	if err != nil {
+		return err
+	}
 	extras, err := p.Extras()
 	for _, extra := range extras {
+		if inManifest && extra.Path == supplement.Path {
+			continue
+		}
 		if !yield(File{Path: ExtrasFolder + "/" + extra.Path, Size: extra.Size, open: extra.Open}) {
 			break
 		}

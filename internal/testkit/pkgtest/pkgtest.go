@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -32,7 +33,13 @@ func Contents(name, version string, dependencies ...manifest.Dependency) *codec.
 // Library encodes what Contents describes.
 func Library(tb testing.TB, name, version string, dependencies ...manifest.Dependency) []byte {
 	tb.Helper()
-	return Marshal(tb, Contents(name, version, dependencies...))
+	contents := Contents(name, version, dependencies...)
+	extras, err := supplement.Add(nil, contents.Manifest)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	contents.Extras = extras
+	return Marshal(tb, contents)
 }
 
 // Marshal encodes contents or fails the test.
