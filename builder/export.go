@@ -9,12 +9,14 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/toolchain"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -30,12 +32,30 @@ type ExportOptions struct {
 	// Drop lists what may be left out. Any other loss is a [*LossError].
 	Drop []LossKind
 
+	// VM is the Miden VM that is to load the result: a release such as "0.35", a
+	// network such as "mainnet", or a toolchain such as "toolchain-0.17". Without
+	// it the release follows from what was imported, then from miden-version.
+	VM string
+
+	// AllowChangedOps exports for VM even if an operation in the code means something else there.
+	AllowChangedOps bool
+
+	// Hashless leaves out the node digests that a reader can compute.
+	Hashless bool
+
+	// LoadRodata puts a loader for the memory segments in front of a program's entry.
+	LoadRodata bool
+
 	// Link merges the code of vendored packages into the result.
 	Link bool
 
 	// With offers packages for the dependencies that are not vendored, ahead of
 	// the cache and the registry.
 	With []*codec.Package
+
+	// WithMASP are packages of the Miden tools that the result records as
+	// dependencies. A program embeds the kernel among them.
+	WithMASP []*masp.Package
 
 	// Dependencies gives the cache and the registry. Its other fields are not used.
 	Dependencies deps.Options
@@ -55,10 +75,20 @@ type ExportResult struct {
 	VMReleases string      `json:"vm_releases"`  // the Miden VM releases that load it, in words
 	Size       int64       `json:"size"`
 	Dropped    []Loss      `json:"dropped"`
+
+	MidenDigest mast.Digest  `json:"miden_digest"` // MASPDigest, under the name that the other results use
+	ProgramHash *mast.Digest `json:"program_hash"` // nil for a library
+	Networks    []string     `json:"networks"`     // the public networks that load it, by the built-in table
+
+	// VM is the release that ExportOptions.VM stands for, and who says so if that is a name.
+	VM string `json:"vm"`
+
+	// Guessed is set if the code fits several containers and nothing said which one is wanted.
+	Guessed bool `json:"container_guessed"`
 }
 
-// Export verifies pkg and writes it as a .masp file, in the container version
-// that fits its code. After an error nothing has changed.
+// Export verifies pkg and writes it as a .masp file, in the container that
+// the chosen release reads. After an error nothing has changed.
 func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*ExportResult, error) {
 	target := outputPath(opts.Output, pkg.Manifest())
 	if target != opts.Output { // a folder was named
@@ -67,12 +97,24 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 	if err := checkExportTarget(target, opts.Force); err != nil {
 		return nil, err
 	}
+	conversion := maspconv.Options{
+		AllowChangedOps: opts.AllowChangedOps, Link: opts.Link, Hashless: opts.Hashless, LoadRodata: opts.LoadRodata, Upstream: opts.WithMASP,
+	}
+	var vmText string
+	if opts.VM != "" {
+		vm, err := toolchain.Resolve(opts.VM)
+		if err != nil {
+			return nil, err
+		}
+		conversion.VM, vmText = &vm.VM, vm.String()
+	}
 	if err := pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
 		return nil, err
 	}
 	finder := &packageFinder{ctx: ctx, offered: opts.With, opts: opts.Dependencies}
 	defer finder.close()
-	exported, err := maspconv.Export(pkg, maspconv.Options{Link: opts.Link, Find: finder.find})
+	conversion.Find = finder.find
+	exported, err := maspconv.Export(pkg, conversion)
 	if err != nil {
 		return nil, err
 	}
@@ -81,9 +123,9 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 		return nil, err
 	}
 	p := exported.Package
-	data, err := p.Encode()
+	data, err := exported.Encode()
 	if err != nil {
-		return nil, fmt.Errorf("etc/masp.toml does not describe a valid MASP %s package: %w", p.Format, err)
+		return nil, err
 	}
 	if err := writeExport(ctx, target, data, opts.Force); err != nil {
 		return nil, err
@@ -92,10 +134,16 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 		exported.Warnings = append(exported.Warnings, "left out "+loss.What)
 	}
 	tell(opts.Warn, append(exported.Warnings, finder.unusedWarnings()...))
-	return &ExportResult{
-		Path: target, Name: p.Name, Version: p.Version, Kind: p.Kind.String(), MASPDigest: p.Digest(),
-		Format: p.Format.String(), VMReleases: p.VMReleases(), Size: int64(len(data)), Dropped: dropped,
-	}, nil
+	loading := maspconv.Loading(p)
+	result := &ExportResult{
+		Path: target, Name: p.Name, Version: p.Version, Kind: p.Kind.String(), MASPDigest: exported.Digest, MidenDigest: exported.Digest,
+		Format: p.Format.String(), VMReleases: loading.String(), Networks: loading.Networks(), Size: int64(len(data)), Dropped: dropped,
+		VM: vmText, Guessed: exported.ChosenBy == maspconv.ByDefault,
+	}
+	if entry, ok := p.Entry(); ok {
+		result.ProgramHash = &entry
+	}
+	return result, nil
 }
 
 func checkExportTarget(target string, force bool) error {

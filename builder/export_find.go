@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/manifest"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )

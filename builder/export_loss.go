@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 )
 
 // A LossKind is a kind of thing that a .masp cannot hold.
@@ -59,8 +59,9 @@ func acceptLosses(losses []maspconv.Loss, drop []LossKind) ([]Loss, error) {
 		return dropped, nil
 	}
 	remedies := map[LossKind]string{
+		LossRodata:       "--load-rodata makes a program load it",
 		LossVendored:     "--link merges vendored code in",
-		LossDependencies: "--with FILE.mpkg or --registry supplies a dependency",
+		LossDependencies: "--with FILE or --registry supplies a dependency",
 	}
 	var advice, words []string
 	for _, kind := range LossKinds() {

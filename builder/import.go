@@ -10,12 +10,12 @@ import (
 	"path"
 	"path/filepath"
 
-	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
@@ -47,10 +47,11 @@ type ImportOptions struct {
 
 // An ImportResult describes a folder that was written.
 type ImportResult struct {
-	Path       string      `json:"path"`
-	Name       string      `json:"name"`
-	Version    string      `json:"version"`
-	MASPDigest mast.Digest `json:"masp_digest"` // by which the Miden tools know the package
+	Path        string      `json:"path"`
+	Name        string      `json:"name"`
+	Version     string      `json:"version"`
+	MASPDigest  mast.Digest `json:"masp_digest"`  // by which the Miden tools know the package
+	MidenDigest mast.Digest `json:"miden_digest"` // the same, under the name that the other results use
 
 	// WIT says where component.wit is from: "section" or "exports".
 	WIT string `json:"wit"`
@@ -103,7 +104,7 @@ func Import(ctx context.Context, file string, opts ImportOptions) (*ImportResult
 	}
 	defer stage.Discard()
 	im := &folderImport{Imported: imported, source: p, file: file, opts: opts, stage: stage.Path(), result: ImportResult{
-		Path: target, Name: m.Name, Version: m.Version, MASPDigest: p.Digest(), Dependencies: []string{}, Renames: []Rename{},
+		Path: target, Name: m.Name, Version: m.Version, MASPDigest: imported.Meta.Digest, MidenDigest: imported.Meta.Digest, Dependencies: []string{}, Renames: []Rename{},
 		DebugBytes: imported.DebugBytes, DebugKept: m.Debug,
 	}}
 	if err := cmp.Or(im.writeAll(), ctx.Err()); err != nil {
@@ -143,9 +144,7 @@ func readMASP(file string) (*masp.Package, error) {
 		return p, nil
 	}
 	err = fmt.Errorf("%s: %w", file, err)
-	if errors.Is(err, masp.ErrUnsupportedVersion) {
-		err = diag.WithHint(err, "compile the package again, with a toolchain for one of those releases")
-	} else if filekind.Of(file) == filekind.Mpkg {
+	if filekind.Of(file) == filekind.Mpkg {
 		err = diag.WithHint(err, "`midenpkg unpack` gives its folder")
 	} else if _, forestErr := masp.ReadForest(data); forestErr == nil {
 		err = diag.WithHint(err, "such a file needs no import: put it in the lib/ of a folder from `midenpkg init`")

@@ -69,7 +69,11 @@ func errorCodesUnder(f *mast.Forest, node uint32, known map[uint32]uint64) (sum 
 func checkSurvives(t *testing.T, file string) {
 	t.Helper()
 	original := decodedMASP(t, file)
-	got, want := essence(decodedMASP(t, throughMpkg(t, file, false))), essence(original)
+	lean := original
+	if original.Format >= masp.Format6 { // where an embedded kernel is stripped too
+		lean = testenv.Must(original.Stripped())
+	}
+	got, want := essence(decodedMASP(t, throughMpkg(t, file, false))), essence(lean)
 	for key := range want {
 		if len(got) != len(want) || !reflect.DeepEqual(got[key], want[key]) {
 			t.Fatalf("%s: got %v, want %v", key, got[key], want[key])
@@ -107,7 +111,7 @@ func randomMASP(tb testing.TB, seed uint64, version mast.Version) *masp.Package 
 }
 
 func TestRandomForestsKeepTheirDigestAndErrorCodes(t *testing.T) {
-	for _, version := range masttest.Versions[:4] { // those that a supported .masp holds
+	for _, version := range masttest.Versions {
 		for seed := range uint64(5) {
 			t.Run(fmt.Sprint(version, "/", seed), func(t *testing.T) { checkSurvives(t, savedMASP(t, randomMASP(t, seed, version))) })
 		}
@@ -122,8 +126,7 @@ func TestAForestWhoseDigestAMergeChangesIsKeptUntilTheCodeChanges(t *testing.T) 
 	if err := p.SetForest(g.Bytes()); err != nil {
 		t.Fatal(err)
 	}
-	result, warnings := importedFolder(t, savedMASP(t, p), builder.ImportOptions{})
-	wantText(t, warnings, "etc/masp/forest.mast keeps the form from which export gets "+p.Digest().String())
+	result, _ := importedFolder(t, savedMASP(t, p), builder.ImportOptions{})
 	if got := decodedMASP(t, exportedFile(t, result.Path, builder.ExportOptions{})).Digest(); got != p.Digest() {
 		t.Errorf("the digest became %s", got)
 	}
@@ -134,17 +137,15 @@ func TestAForestWhoseDigestAMergeChangesIsKeptUntilTheCodeChanges(t *testing.T) 
 	if err != nil || len(decodedMASP(t, path).Forest().Roots()) != 2 {
 		t.Fatalf("the new code was not exported: %v", err)
 	}
-	wantText(t, warnings, "etc/masp/forest.mast is left out: the code has changed", "and was "+p.Digest().String()+" when imported")
+	wantText(t, warnings, "and was "+p.Digest().String()+" when imported")
 }
 
 func TestStaleDebugDataIsNotRestored(t *testing.T) {
 	result, _ := importedFolder(t, testenv.Root(t, "testdata/vm0.25/library.masp"), builder.ImportOptions{Debug: true})
 	pkgtest.WriteFiles(t, result.Path, sourceTree{"lib/more.mast": fileText(t, testenv.Root(t, "testdata/vm0.25/program.mast"))})
-	path, warnings, err := tryExport(t, result.Path, builder.ExportOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	wantText(t, warnings, "etc/debug/original.masp is left out: the code has changed")
+	_, warnings, err := tryBuild(t, result.Path)
+	wantText(t, fmt.Sprint(warnings, err), "original.masp is left out", "it holds other code")
+	path := exportedFile(t, result.Path, builder.ExportOptions{})
 	if p := decodedMASP(t, path); slices.ContainsFunc(p.Sections, masp.Section.IsDebug) ||
 		slices.ContainsFunc(p.Exports, func(e masp.Export) bool { return e.SourceNode != nil }) {
 		t.Error("debug data of other code was exported")

@@ -14,7 +14,7 @@ import (
 
 func maspFixtures(tb testing.TB) []string {
 	tb.Helper()
-	paths, _ := filepath.Glob(testenv.Root(tb, "testdata", "vm0.2[0-5]", "*.masp"))
+	paths, _ := filepath.Glob(testenv.Root(tb, "testdata", "vm*", "*.masp"))
 	if len(paths) == 0 {
 		tb.Fatal("there are no fixtures")
 	}

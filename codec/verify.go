@@ -73,7 +73,7 @@ func (v *verifier) checkVM(p *Package) error {
 	}
 	need, err := semreq.ParseVersion(p.manifest.MidenVersion)
 	if err == nil && have.LessThan(need) {
-		return fmt.Errorf("%w: %s needs %s or later, not %s", ErrVMTooOld, p.manifest.ID(), need, have)
+		return fmt.Errorf("%w: the miden-version of %s is %s, and the VM is %s", ErrVMTooOld, p.manifest.ID(), need, have)
 	}
 	return err
 }

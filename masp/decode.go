@@ -7,6 +7,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -48,16 +49,16 @@ func (d *decoder) readHeader() {
 		return
 	}
 	d.check(int64(len(Magic)), "format version", checkFormat(version))
-	d.Format = Format(version[0])
+	d.setFormat(Format(version[0]))
 	d.Name = d.Str("name")
-	if d.Format != Format3 || d.Bool("version") {
+	if !d.form.Artifact || d.Bool("version") {
 		d.Version = d.readVersion("version")
 	}
 	if d.Bool("description") {
 		d.Description = new(d.Str("description"))
 	}
 	d.Kind = d.readKind("kind")
-	if d.Format == Format3 {
+	if d.form.Artifact {
 		at := d.Offset()
 		switch tag := d.Take("artifact tag", int64(len(libraryTag))); string(tag) {
 		case programTag:
@@ -103,6 +104,9 @@ func (d *decoder) takeForest(forest *mast.Forest, size int) {
 		d.Failf(d.Offset(), "forest", "no Miden VM reads MAST %s (Miden VM %s) inside MASP %s (Miden VM %s)",
 			v, v.VMReleases(), d.Format, d.Format.VMReleases())
 	}
+	if d.everyReaderHas(release.OrderedNodes) {
+		d.check(d.Offset(), "forest", checkNodeOrder(forest))
+	}
 	d.forest, d.forestBytes = forest, d.Take("forest", int64(size))
 	d.rootDigests, d.rootNodes = map[mast.Digest]bool{}, map[uint32]mast.Digest{}
 	for _, root := range forest.Roots() {
@@ -117,31 +121,41 @@ func (d *decoder) readTrailer() {
 	case d.Program != nil:
 		d.readProgram()
 		d.endSpan("program", "")
-	case d.Format != Format6:
+	case !d.form.Modules:
 		d.Library = d.readExports(libraryTable)
 		d.endSpan("library", "")
 	}
 	d.Exports = d.readExports(manifestTable)
 	d.endSpan("exports", "")
-	if d.Format == Format6 {
+	if d.form.Modules {
 		d.readModules()
 		d.endSpan("modules", "")
 	}
 	d.readDependencies()
 	d.endSpan("dependencies", "")
-	if d.Format == Format6 {
+	if d.form.Modules {
 		d.readEntrypoint()
 		d.endSpan("entrypoint", "")
 	}
 	at := d.Offset()
 	sections := d.Count("sections", 1)
 	d.endSpan("sections", "")
-	d.Sections = repeat(d, at, "sections", sections, func() Section {
-		s := Section{ID: d.Str("section id"), Data: d.Bytes("section data")}
-		d.endSpan("section", s.ID)
-		return s
-	})
+	d.Sections = repeat(d, at, "sections", sections, d.readSection)
 	d.expectEnd("end of package")
+}
+
+func (d *decoder) readSection() Section {
+	at := d.Offset()
+	s := Section{ID: d.Str("section id")}
+	if d.everyReaderHas(release.PlainSectionIDs) {
+		d.check(at, "section id", checkSectionID(s.ID))
+	}
+	s.Data = d.Bytes("section data")
+	if s.ID == debugSection && d.Err() == nil {
+		d.checkDebugSection(at, s.Data)
+	}
+	d.endSpan("section", s.ID)
+	return s
 }
 
 func (d *decoder) readProgram() {
@@ -164,8 +178,16 @@ func (d *decoder) readModules() {
 	d.Modules = list(d, "modules", func() Module {
 		at := d.Offset()
 		m := Module{Path: d.readPath("module path")}
-		d.check(at, "module path", seen.add(m.Path))
-		m.Submodules = list(d, "submodules", func() string { return d.readName("submodule name") })
+		d.check(at, "module path", seen.add(d.pathKey(m.Path)))
+		submodules := nameSet{}
+		m.Submodules = list(d, "submodules", func() string {
+			at := d.Offset()
+			name := d.readName("submodule name")
+			if d.form.RecursiveTypes {
+				d.check(at, "submodule name", submodules.add(name))
+			}
+			return name
+		})
 		return m
 	})
 }
@@ -175,7 +197,7 @@ func (d *decoder) readDependencies() {
 	d.Dependencies = list(d, "dependencies", func() Dependency {
 		at := d.Offset()
 		dep := Dependency{Name: d.Str("dependency name")}
-		if d.Format != Format3 {
+		if !d.form.Artifact {
 			d.check(at, "dependency name", seen.add(dep.Name))
 			dep.Kind, dep.Version = d.readKind("dependency kind"), d.readVersion("dependency version")
 		}

@@ -2,7 +2,6 @@ package masp
 
 import (
 	"encoding/binary"
-	"math/big"
 	"slices"
 )
 
@@ -31,7 +30,7 @@ func (d *decoder) readExports(t table) []Export {
 		e := Export{Kind: ExportKind(d.tag("export kind", t.firstTag(), int(TypeExport)+1))}
 		at := d.Offset()
 		e.Path = d.readPath("export path")
-		d.check(at, "export path", seen.add(e.Path))
+		d.check(at, "export path", seen.add(d.pathKey(e.Path)))
 		switch e.Kind {
 		case ProcedureExport:
 			d.readProcedure(&e, t)
@@ -45,7 +44,7 @@ func (d *decoder) readExports(t table) []Export {
 	switch {
 	case t != manifestTable && len(exports) == 0:
 		d.Failf(start, "exports", "a library must export something")
-	case d.Format == Format6 && !slices.ContainsFunc(exports, func(e Export) bool { return e.Kind == ProcedureExport }):
+	case d.form.Modules && !slices.ContainsFunc(exports, func(e Export) bool { return e.Kind == ProcedureExport }):
 		d.Failf(start, "exports", "a package must export a procedure")
 	}
 	return exports
@@ -53,12 +52,12 @@ func (d *decoder) readExports(t table) []Export {
 
 func (d *decoder) readProcedure(e *Export, t table) {
 	const nodeField, sourceField = "export node", "export source node"
-	if t != manifestTable || d.Format == Format6 && d.Bool(nodeField) {
+	if t != manifestTable || d.form.Modules && d.Bool(nodeField) {
 		e.Node = new(d.readRootNode(nodeField))
 		e.Digest = d.rootNodes[*e.Node]
 	}
 	if t == manifestTable {
-		if d.Format == Format6 && d.Bool(sourceField) {
+		if d.form.Modules && d.Bool(sourceField) {
 			e.SourceNode = new(d.U32(sourceField))
 		}
 		d.readExportDigest(e)
@@ -81,101 +80,6 @@ func (d *decoder) readExportDigest(e *Export) {
 	case !d.rootDigests[e.Digest]:
 		d.Failf(at, field, "%q is said to be %s, which is not a root of the forest", e.Path, e.Digest)
 	}
-}
-
-func (d *decoder) readSignature(depth int) *Signature {
-	last := ComponentModel
-	if d.UnnamedTypes {
-		last = KernelCall
-	}
-	readType := func() Type { return d.readType(depth) }
-	return &Signature{
-		Convention: Convention(d.tag("calling convention", 0, int(last)+1)),
-		Params:     list(d, "parameters", readType),
-		Results:    list(d, "results", readType),
-	}
-}
-
-// readType reads a type that depth others enclose.
-func (d *decoder) readType(depth int) Type {
-	last := Enum
-	if d.UnnamedTypes {
-		last = Function
-	}
-	t := Type{Kind: TypeKind(d.tag("type", 0, int(last)+1))}
-	if t.Kind <= Felt {
-		return t
-	}
-	depth++
-	if depth > MaxTypeDepth {
-		d.Failf(d.Offset()-1, "type", "types nest deeper than the limit of %d", MaxTypeDepth)
-		return Type{}
-	}
-	switch t.Kind {
-	case Pointer:
-		t.ElementAddressed = d.Bool("address space")
-		t.Elem = d.readElem(depth)
-	case Struct:
-		d.readStruct(&t, depth)
-	case Array:
-		t.Len = d.Vint("array length")
-		t.Elem = d.readElem(depth)
-	case List:
-		t.Elem = d.readElem(depth)
-	case Function:
-		t.Func = d.readSignature(depth)
-	case Enum:
-		d.readEnum(&t, depth)
-	}
-	return t
-}
-
-// readElem reads a type that stands in no list, and counts it as if it did.
-func (d *decoder) readElem(depth int) *Type {
-	d.spend(d.Offset(), "type", 1)
-	return new(d.readType(depth))
-}
-
-func (d *decoder) readStruct(t *Type, depth int) {
-	optionalName := func(field string) string {
-		if d.UnnamedTypes || !d.Bool(field) {
-			return ""
-		}
-		return d.Str(field)
-	}
-	t.Name = optionalName("struct name")
-	t.Layout = Layout(d.tag("struct layout", 0, int(BigEndianLayout)+1))
-	if t.Layout.hasAlign() {
-		if t.Align = d.U16("struct alignment"); t.Align == 0 {
-			d.Failf(d.Offset()-2, "struct alignment", "must not be zero")
-		}
-	}
-	at := d.Offset()
-	t.Fields = repeat(d, at, "fields", int(d.U8("fields")), func() Field {
-		return Field{Name: optionalName("field name"), Type: d.readType(depth)}
-	})
-}
-
-func (d *decoder) readEnum(t *Type, depth int) {
-	t.Name = d.Str("enum name")
-	at := d.Offset()
-	t.Elem = d.readElem(depth)
-	size := t.Elem.Kind.discriminantSize()
-	if size == 0 {
-		d.Failf(at, "enum discriminant", "want an integer of at most 128 bits, found %s", t.Elem.Kind)
-	}
-	t.Variants = list(d, "variants", func() Variant {
-		v := Variant{Name: d.Str("variant name")}
-		if d.Bool("variant payload") {
-			v.Payload = d.readElem(depth)
-		}
-		if d.Bool("variant value") {
-			bits := slices.Clone(d.Take("variant value", int64(size)))
-			slices.Reverse(bits)
-			v.Value = new(big.Int).SetBytes(bits)
-		}
-		return v
-	})
 }
 
 func (d *decoder) readAttribute() Attribute {

@@ -2,10 +2,12 @@ package masp
 
 import (
 	"fmt"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -14,6 +16,9 @@ type decoder struct {
 	*midenwire.Reader
 	Package
 
+	form        release.Container
+	groupSize   int // of the recursive type being read; 0 outside one
+	debugSeen   bool
 	items       int // counted against MaxItems
 	spanStart   int64
 	rootDigests map[mast.Digest]bool
@@ -21,6 +26,21 @@ type decoder struct {
 }
 
 func newDecoder(data []byte) *decoder { return &decoder{Reader: midenwire.NewReader(data)} }
+
+func (d *decoder) setFormat(f Format) { d.Format, d.form = f, f.form() }
+
+// everyReaderHas reports whether all releases that read the format keep a rule, so that a file which breaks it is damaged.
+func (d *decoder) everyReaderHas(rule release.Rules) bool {
+	return !slices.ContainsFunc(d.Format.readers(), func(r *release.Row) bool { return !r.Has(rule) })
+}
+
+// pathKey returns what makes two paths the same. Where the digest covers them, that is their canonical form.
+func (d *decoder) pathKey(path string) string {
+	if d.Format.digest() == release.DependencyDigest {
+		return masmpath.Canonical(path, true)
+	}
+	return path
+}
 
 // fork returns a decoder that goes on from the same place without disturbing d.
 func (d *decoder) fork() *decoder {
@@ -36,16 +56,26 @@ func (d *decoder) fork() *decoder {
 // have. Miden VM 0.22.0 changed it, and left both version numbers as they were.
 // If neither form reads, the result is the attempt that got further.
 func (d *decoder) inEitherDialect(read func(*decoder)) *decoder {
-	named := d.fork()
-	named.UnnamedTypes = d.forest.Version() == mast.Version0
-	read(named)
-	if named.Err() == nil || d.Format != Format3 || d.forest.Version() != mast.Version2 {
-		return named
+	named, unnamed := d.Format.typeDialects(d.forest.Version())
+	first := d.fork()
+	first.UnnamedTypes = !named
+	read(first)
+	if first.Err() == nil || !named || !unnamed {
+		return first
 	}
-	unnamed := d.fork()
-	unnamed.UnnamedTypes = true
-	read(unnamed)
-	return further(named, unnamed)
+	second := d.fork()
+	second.UnnamedTypes = true
+	read(second)
+	return further(first, second)
+}
+
+// typeDialects reports which forms of types some release writes around MAST version v in format f.
+func (f Format) typeDialects(v mast.Version) (named, unnamed bool) {
+	for _, r := range f.readersOf(v) {
+		named = named || r.Has(release.NamedTypes)
+		unnamed = unnamed || !r.Has(release.NamedTypes)
+	}
+	return named, unnamed
 }
 
 // further picks the better of two attempts, of which the first has failed.

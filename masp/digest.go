@@ -2,19 +2,37 @@ package masp
 
 import (
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-// Digest returns the digest by which the Miden tools know the package, and which
-// a [Dependency] holds. The file does not store it. In [Format6] it is that of
-// Miden VM 0.25, which binds every root, the external nodes and the advice map;
-// in earlier formats it is [Package.InterfaceDigest]. Name, version, signatures
-// and sections are outside both. It is zero for a package without a forest.
+// Digest returns the Miden digest: the one by which the Miden tools know the
+// package, and which a [Dependency] holds. The file does not store it. It is zero
+// for a package without a forest.
+//
+// From [Format7] it is [Commitments.Dependency], which covers the name, version,
+// kind and manifest as well as the code. In [Format6] it is that of Miden VM 0.25
+// to 0.29, the forest's commitment. Before, it is [Package.InterfaceDigest].
 func (p *Package) Digest() mast.Digest {
-	if p.Format == Format6 && p.forest != nil {
-		return p.forest.Commitment()
+	if p.forest == nil {
+		return mast.Digest{}
 	}
-	return p.InterfaceDigest()
+	switch p.Format.digest() {
+	case release.DependencyDigest:
+		return p.canonical().dependencyCommitment(p.codeCommitment())
+	case release.ForestDigest:
+		return p.forest.Commitment()
+	default:
+		return p.InterfaceDigest()
+	}
+}
+
+// digest returns the formula of the newest release that reads f.
+func (f Format) digest() release.Digest {
+	if newest := f.readers().Last(); newest != nil {
+		return newest.Digest
+	}
+	return release.InterfaceDigest
 }
 
 // InterfaceDigest returns the hash of the exported procedures' digests, or for a
@@ -54,7 +72,7 @@ func (p *Package) Entry() (digest mast.Digest, ok bool) {
 
 // linked returns the list of exports that the Miden tools go by.
 func (p *Package) linked() []Export {
-	if p.Format == Format6 {
+	if p.Format.form().Modules {
 		return p.Exports
 	}
 	return p.Library

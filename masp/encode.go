@@ -2,13 +2,12 @@ package masp
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
-	"github.com/midenpkg/midenpkg/mast"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 )
 
 // Encode returns the package as a file. Lists keep their order. It refuses what
@@ -16,12 +15,9 @@ import (
 // the format has no place for are ignored.
 func (p *Package) Encode() ([]byte, error) {
 	if p.forest == nil {
-		return nil, errors.New("the package has no forest")
+		return nil, errNoForest
 	}
-	e := &encoder{
-		format:  p.Format,
-		unnamed: p.Format == Format3 && (p.UnnamedTypes || p.forest.Version() == mast.Version0),
-	}
+	e := p.newEncoder()
 	e.header(p)
 	e.b = append(e.b, p.forestBytes...)
 	e.trailer(p)
@@ -46,7 +42,13 @@ type encoder struct {
 	b       []byte
 	err     error
 	format  Format
+	form    release.Container
 	unnamed bool
+}
+
+func (p *Package) newEncoder() *encoder {
+	named, unnamed := p.Format.typeDialects(p.forest.Version())
+	return &encoder{format: p.Format, form: p.Format.form(), unnamed: unnamed && (p.UnnamedTypes || !named)}
 }
 
 func (e *encoder) failf(format string, args ...any) {
@@ -56,6 +58,7 @@ func (e *encoder) failf(format string, args ...any) {
 }
 
 func (e *encoder) u8(v uint8)   { e.b = append(e.b, v) }
+func (e *encoder) u16(v uint16) { e.b = binary.LittleEndian.AppendUint16(e.b, v) }
 func (e *encoder) u32(v uint32) { e.b = binary.LittleEndian.AppendUint32(e.b, v) }
 func (e *encoder) count(n int)  { e.b = midenwire.AppendCount(e.b, n) }
 func (e *encoder) str(s string) { e.b = midenwire.AppendBytes(e.b, s) }
@@ -96,7 +99,7 @@ func (e *encoder) kind(k Kind) {
 func (e *encoder) header(p *Package) {
 	e.b = append(append(e.b, Magic...), byte(p.Format), 0, 0)
 	e.str(p.Name)
-	if p.Format != Format3 || e.flag(p.Version != "") {
+	if !e.form.Artifact || e.flag(p.Version != "") {
 		e.str(p.Version)
 	}
 	if e.flag(p.Description != nil) {
@@ -104,11 +107,11 @@ func (e *encoder) header(p *Package) {
 	}
 	e.kind(p.Kind)
 	switch {
-	case p.Format != Format3 && p.Program != nil:
+	case !e.form.Artifact && p.Program != nil:
 		e.failf("MASP %s starts a program at an export, not at Program", p.Format)
 	case p.Program != nil:
 		e.b = append(e.b, programTag...)
-	case p.Format == Format3:
+	case e.form.Artifact:
 		e.b = append(e.b, libraryTag...)
 	}
 }
@@ -121,27 +124,35 @@ func (e *encoder) trailer(p *Package) {
 			e.b = append(e.b, digest[:]...)
 		}
 		e.u32(p.Program.Entry)
-	case p.Format != Format6:
+	case !e.form.Modules:
 		e.exports(p.Library, libraryTable)
 	}
+	e.manifest(p)
+	e.sections(p.Sections)
+}
+
+func (e *encoder) manifest(p *Package) {
 	e.exports(p.Exports, manifestTable)
-	if p.Format == Format6 {
+	if e.form.Modules {
 		e.modules(p.Modules)
 	}
 	e.count(len(p.Dependencies))
 	for _, dep := range p.Dependencies {
 		e.str(dep.Name)
-		if p.Format != Format3 {
+		if !e.form.Artifact {
 			e.kind(dep.Kind)
 			e.str(dep.Version)
 		}
 		e.b = append(e.b, dep.Digest[:]...)
 	}
-	if p.Format == Format6 && e.flag(p.Entrypoint != "") {
+	if e.form.Modules && e.flag(p.Entrypoint != "") {
 		e.path(p.Entrypoint)
 	}
-	e.count(len(p.Sections))
-	for _, s := range p.Sections {
+}
+
+func (e *encoder) sections(sections []Section) {
+	e.count(len(sections))
+	for _, s := range sections {
 		e.str(s.ID)
 		e.b = midenwire.AppendBytes(e.b, s.Data)
 	}

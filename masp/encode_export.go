@@ -32,7 +32,7 @@ func (e *encoder) procedure(x *Export, t table) {
 	switch {
 	case t == manifestTable:
 		for _, index := range []*uint32{x.Node, x.SourceNode} {
-			if e.format == Format6 && e.flag(index != nil) {
+			if e.form.Modules && e.flag(index != nil) {
 				e.u32(*index)
 			}
 		}
@@ -52,10 +52,17 @@ func (e *encoder) procedure(x *Export, t table) {
 }
 
 func (e *encoder) signature(s *Signature, depth int) {
-	if s.Convention > ComponentModel && !e.unnamed {
+	switch {
+	case s.Convention == Extern && e.form.RecursiveTypes:
+		e.u8(externTag)
+		e.str(s.ConventionName)
+	case s.Convention == Extern:
+		e.failf("MASP %s has no named calling conventions", e.format)
+	case s.Convention > ComponentModel && !e.unnamed:
 		e.failf("the calling convention %q ended with Miden VM 0.21", s.Convention)
+	default:
+		e.u8(uint8(s.Convention))
 	}
-	e.u8(uint8(s.Convention))
 	for _, types := range [][]Type{s.Params, s.Results} {
 		e.count(len(types))
 		for i := range types {
@@ -68,10 +75,12 @@ func (e *encoder) typ(t *Type, depth int) {
 	switch {
 	case t == nil || t.Kind == Function && t.Func == nil:
 		e.failf("a type is missing")
-	case depth >= MaxTypeDepth && t.Kind > Felt:
+	case depth >= MaxTypeDepth && t.Kind.nests():
 		e.failf("types nest deeper than the limit of %d", MaxTypeDepth)
 	case e.unnamed && t.Kind == Enum:
-		e.failf("enums need Miden VM 0.22 or later")
+		e.failf("enums came with Miden VM 0.22")
+	case t.Kind > Enum && !e.form.RecursiveTypes:
+		e.failf("MASP %s has no recursive or variadic types", e.format)
 	}
 	if e.err != nil {
 		return
@@ -93,7 +102,33 @@ func (e *encoder) typ(t *Type, depth int) {
 		e.signature(t.Func, depth)
 	case Enum:
 		e.enum(t, depth)
+	case Recursive:
+		e.group(t, depth)
+	case BackReference:
+		e.u16(t.Index)
 	}
+}
+
+func (e *encoder) group(t *Type, depth int) {
+	if len(t.Group) > MaxGroupSize {
+		e.failf("a recursive group of %d types exceeds the limit of %d", len(t.Group), MaxGroupSize)
+		return
+	}
+	e.u16(uint16(len(t.Group)))
+	for _, member := range t.Group {
+		e.flag(member.Kind == Enum)
+	}
+	for i := range t.Group {
+		switch member := &t.Group[i]; member.Kind {
+		case Struct:
+			e.structure(member, depth)
+		case Enum:
+			e.enum(member, depth)
+		default:
+			e.failf("a recursive group holds structs and enums, not %s", member.Kind)
+		}
+	}
+	e.u16(t.Index)
 }
 
 func (e *encoder) structure(t *Type, depth int) {
@@ -103,9 +138,12 @@ func (e *encoder) structure(t *Type, depth int) {
 		}
 	}
 	optionalName(t.Name)
+	if t.Layout == BigEndianLayout && e.form.RecursiveTypes {
+		e.failf("MASP %s has no big-endian layout", e.format)
+	}
 	e.u8(uint8(t.Layout))
 	if t.Layout.hasAlign() {
-		e.b = binary.LittleEndian.AppendUint16(e.b, t.Align)
+		e.u16(t.Align)
 	}
 	e.shortCount("fields", len(t.Fields))
 	for i := range t.Fields {

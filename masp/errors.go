@@ -14,6 +14,8 @@ var (
 	ErrUnsupportedVersion = errors.New("unsupported MASP version")
 )
 
+var errNoForest = errors.New("the package has no forest")
+
 // A FormatError locates a fault in an encoded package.
 type FormatError struct {
 	Offset int64  // from the first byte of the file

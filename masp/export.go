@@ -26,11 +26,11 @@ type Export struct {
 	Attributes []Attribute
 
 	// Node picks one of the roots with that digest, which can differ in their error
-	// codes. It is required in [Package.Library], optional in a Format6 manifest,
-	// and not stored in other manifests.
+	// codes. It is required in [Package.Library], optional in a manifest from
+	// Format6, and not stored in earlier ones.
 	Node *uint32
 
-	// SourceNode is an index into the debug sections, in Format6.
+	// SourceNode is an index into the debug sections, from Format6.
 	SourceNode *uint32
 
 	Value Value // of a constant

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -43,16 +44,16 @@ func DecodeBare(data []byte) (*Bare, error) {
 		return bare, nil
 	}
 	d := newDecoder(data)
-	d.Format = FormatFor(forest.Version())
-	if forest.Version() == mast.Version2 {
-		d.Format = Format3 // so that both forms of types are tried
-	}
+	// The first release that reads the forest has every form of types that can follow it.
+	first := release.ReadingForest(uint8(forest.Version())).First()
+	isOldest := first == release.Rows()[0]
+	d.setFormat(Format(first.Container.Version))
 	d.takeForest(forest, size)
-	if d.asProgram(bare) || d.asLibrary(bare, libraryTable) || forest.Version() == mast.Version0 && d.asLibrary(bare, earlyLibraryTable) {
+	if d.asProgram(bare) || d.asLibrary(bare, libraryTable) || isOldest && d.asLibrary(bare, earlyLibraryTable) {
 		return bare, nil
 	}
 	cause := fmt.Errorf("%d more bytes follow, which are neither a program's entry nor a library's exports", d.Remaining())
-	if forest.Version() == mast.Version0 {
+	if isOldest {
 		cause = fmt.Errorf("%w; libraries from before Miden VM 0.20 are not supported", cause)
 	}
 	return nil, &FormatError{Offset: int64(size), Field: "end of forest", Err: cause}

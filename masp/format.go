@@ -1,10 +1,11 @@
 package masp
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
-	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -16,24 +17,36 @@ const (
 	Format3 Format = 3
 	Format4 Format = 4
 	Format6 Format = 6
+	Format7 Format = 7
+	Format8 Format = 8
 )
 
-// FormatFor returns the format in which the last release that reads v stores it.
-func FormatFor(v mast.Version) Format {
-	switch v {
-	case mast.Version0:
-		return Format3
-	case mast.Version2, mast.Version3:
-		return Format4
-	default:
-		return Format6
+// form returns the properties of f, which are all false for an unsupported format.
+func (f Format) form() release.Container {
+	if form := release.ContainerOf(uint8(f)); form != nil {
+		return *form
 	}
+	return release.Container{}
+}
+
+func (f Format) readers() release.Set { return release.ReadingContainer(uint8(f)) }
+
+// readersOf returns the releases that read MAST version v in format f.
+func (f Format) readersOf(v mast.Version) release.Set {
+	return f.readers().Where(func(r *release.Row) bool { return r.Forest.Version == uint8(v) })
+}
+
+// FormatFor returns the format for code of version v when no VM release is named:
+// the first that holds it, other than Format3 where there is a choice. So MAST
+// 0.0.4 gets Format6, although Miden VM 0.30 to 0.36 want it in Format7.
+func FormatFor(v mast.Version) Format {
+	readers := release.ReadingForest(uint8(v))
+	later := readers.Where(func(r *release.Row) bool { return !r.Container.Artifact })
+	return Format(cmp.Or(later.First(), readers.First(), release.Newest()).Container.Version)
 }
 
 // Holds reports whether some Miden VM release reads MAST version v in format f.
-func (f Format) Holds(v mast.Version) bool {
-	return f == FormatFor(v) || f == Format3 && v == mast.Version2
-}
+func (f Format) Holds(v mast.Version) bool { return len(f.readersOf(v)) > 0 }
 
 // String returns the full version, such as "4.0.0".
 func (f Format) String() string { return fmt.Sprintf("%d.0.0", uint8(f)) }
@@ -41,54 +54,24 @@ func (f Format) String() string { return fmt.Sprintf("%d.0.0", uint8(f)) }
 // VMReleases names the Miden VM releases that wrote f, such as "0.22.1 to 0.23".
 // It is empty if none is known.
 func (f Format) VMReleases() string {
-	releases := [...]string{
-		0:       "0.13 to 0.16",
-		1:       "0.17",
-		2:       "0.18 and 0.19",
-		Format3: "0.20 to 0.22.0",
-		Format4: "0.22.1 to 0.23",
-		Format6: "0.24 and later",
-	}
-	if int(f) >= len(releases) {
-		return ""
-	}
-	return releases[f]
-}
-
-// VMReleases names the Miden VM releases that load p, such as "0.23". That
-// takes both its format and its forest; without a forest it is empty.
-func (p *Package) VMReleases() string {
-	switch {
-	case p.forest == nil || !p.Format.Holds(p.forest.Version()):
-		return ""
-	case p.forest.Version() != mast.Version2:
-		return p.forest.Version().VMReleases()
-	case p.Format == Format4:
-		return "0.22.1 to 0.22.4"
-	case p.UnnamedTypes:
-		return "0.21"
-	default:
-		return "0.21 or 0.22.0"
-	}
+	return cmp.Or(f.readers().String(), release.WritersOfOldContainer(uint8(f)))
 }
 
 // checkFormat accepts the three version bytes of a supported format.
 func checkFormat(version []byte) error {
-	supported := []Format{Format3, Format4, Format6}
 	f, whole := Format(version[0]), version[1] == 0 && version[2] == 0
-	if whole && slices.Contains(supported, f) {
+	if whole && len(f.readers()) > 0 {
 		return nil
 	}
-	writer := "no known Miden VM release"
+	err := fmt.Errorf("%w %d.%d.%d", ErrUnsupportedVersion, version[0], version[1], version[2])
 	if whole && f.VMReleases() != "" {
-		writer = "Miden VM " + f.VMReleases()
+		oldest := Format(release.Containers()[0])
+		return diag.WithHint(fmt.Errorf("%w, written by Miden VM %s; the oldest that this midenpkg reads is %s (Miden VM %s)",
+			err, f.VMReleases(), oldest, oldest.VMReleases()), "compile the package again with a newer toolchain")
 	}
-	var names []string
-	for _, f := range supported {
-		names = append(names, fmt.Sprintf("%s (Miden VM %s)", f, f.VMReleases()))
-	}
-	return fmt.Errorf("%w %d.%d.%d, written by %s; supported are %s",
-		ErrUnsupportedVersion, version[0], version[1], version[2], writer, strings.Join(names, ", "))
+	newest := Format(release.Newest().Container.Version)
+	return diag.WithHint(fmt.Errorf("%w, written by no known Miden VM release; the newest that this midenpkg knows is %s (Miden VM %s)",
+		err, newest, newest.VMReleases()), "if the file is from a newer toolchain, %s", release.UpdateAdvice)
 }
 
 // A Kind says what a package is for.
@@ -111,7 +94,7 @@ func (k Kind) String() string {
 
 // kinds lists the kinds of a format by their byte on the wire.
 func (f Format) kinds() []Kind {
-	if f == Format3 {
+	if f.form().Artifact {
 		return []Kind{Library, Executable, AccountComponent, Note, TransactionScript}
 	}
 	return []Kind{Library, Executable, Kernel, AccountComponent, Note, TransactionScript}

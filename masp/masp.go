@@ -22,6 +22,9 @@ const (
 	// MaxTypeDepth is how deep types may nest. The Miden tools read no deeper.
 	MaxTypeDepth = 128
 
+	// MaxGroupSize is how many types may refer to each other. The Miden tools read no more.
+	MaxGroupSize = 64
+
 	// MaxItems caps the entries of all lists outside the forest together: exports,
 	// parameters, fields, sections and so on. One byte of input can make an entry
 	// a hundred times its size.
@@ -53,7 +56,7 @@ type Package struct {
 	// that reads the same either way is not marked.
 	UnnamedTypes bool
 
-	// Modules and Entrypoint, the path of an executable's entry, exist in Format6.
+	// Modules and Entrypoint, the path of an executable's entry, exist from Format6.
 	Modules    []Module
 	Entrypoint string
 

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -30,7 +31,7 @@ func fixture(tb testing.TB, name string) []byte {
 // fixtures returns the names that match pattern in each release's folder.
 func fixtures(tb testing.TB, pattern string) []string {
 	tb.Helper()
-	names, _ := fs.Glob(os.DirFS("../testdata"), "vm0.2[0-5]/"+pattern)
+	names, _ := fs.Glob(os.DirFS("../testdata"), "vm*/"+pattern)
 	if len(names) == 0 {
 		tb.Fatalf("no fixture matches %s", pattern)
 	}
@@ -115,7 +116,7 @@ func TestDecodeFaults(t *testing.T) {
 		spans[span.Name] = int(span.Offset)
 	}
 	with := func(at int, b ...byte) []byte { return slices.Concat(library[:at], b, library[at+len(b):]) }
-	const supported = "; supported are 3.0.0 (Miden VM 0.20 to 0.22.0), 4.0.0 (Miden VM 0.22.1 to 0.23), 6.0.0 (Miden VM 0.24 and later)"
+	newest := masp.Format(release.Newest().Container.Version)
 	for _, c := range []struct {
 		data  []byte
 		cause error
@@ -123,8 +124,8 @@ func TestDecodeFaults(t *testing.T) {
 	}{
 		{nil, masp.ErrNotPackage, "magic at byte 0: not a .masp package: the file is empty"},
 		{fixture(t, "vm0.23/library.masl"), masp.ErrNotPackage, "magic at byte 0: not a .masp package: it is a MAST forest, program or library with no package around it"},
-		{with(5, 2), masp.ErrUnsupportedVersion, "format version at byte 5: unsupported MASP version 2.0.0, written by Miden VM 0.18 and 0.19" + supported},
-		{with(5, 7), masp.ErrUnsupportedVersion, "format version at byte 5: unsupported MASP version 7.0.0, written by no known Miden VM release" + supported},
+		{with(5, 2), masp.ErrUnsupportedVersion, "format version at byte 5: unsupported MASP version 2.0.0, written by Miden VM 0.18 and 0.19; the oldest that this midenpkg reads is 3.0.0"},
+		{with(5, 99), masp.ErrUnsupportedVersion, "format version at byte 5: unsupported MASP version 99.0.0, written by no known Miden VM release; the newest that this midenpkg knows is " + newest.String()},
 		{with(5, 4), nil, "forest at byte 45: no Miden VM reads MAST 0.0.4 (Miden VM 0.24 to 0.36) inside MASP 4.0.0 (Miden VM 0.22.1 to 0.23)"},
 		{with(17, 'v'), nil, `version at byte 16: "v.2.0" is not a semantic version`},
 		{with(44, 6), nil, "kind at byte 44: unknown value 6"},
@@ -254,7 +255,8 @@ func TestReadForest(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		sibling, _, _ := strings.Cut(strings.TrimSuffix(name, filepath.Ext(name)), "-")
+		stem, _, _ := strings.Cut(strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)), "-")
+		sibling := filepath.Join(filepath.Dir(name), stem)
 		if forest.Commitment() != decode(t, fixture(t, sibling+".masp")).Forest().Commitment() {
 			t.Errorf("%s: not the forest of its package", name)
 		}
@@ -271,6 +273,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(fixture(f, name))
 	}
 	f.Add(encode(f, rareForms(f)))
+	f.Add(withType(f, linkedNode))
 	f.Fuzz(checkAnyInput)
 }
 
@@ -294,7 +297,7 @@ func checkAnyInput(t *testing.T, data []byte) {
 }
 
 func TestEveryDamagedByteOfTheListsIsRefusedOrKept(t *testing.T) {
-	for _, data := range [][]byte{fixture(t, "vm0.20/library.masp"), encode(t, rareForms(t))} {
+	for _, data := range [][]byte{fixture(t, "vm0.20/library.masp"), encode(t, rareForms(t)), fixture(t, "vm0.35/types-stripped.masp")} {
 		for _, span := range decode(t, data).Spans() {
 			if span.Name == "forest" || span.Name == "section" {
 				continue

@@ -22,7 +22,11 @@ func (s Signature) String() string { return string(s.appendText(nil)) }
 func (t Type) String() string { return string(t.appendText(nil)) }
 
 func (s *Signature) appendText(b []byte) []byte {
-	if s.Convention != Fast {
+	switch s.Convention {
+	case Fast:
+	case Extern:
+		b = fmt.Appendf(b, "extern name(%q) ", s.ConventionName)
+	default:
 		b = fmt.Appendf(b, "extern %q ", s.Convention)
 	}
 	b = appendList(b, "fn(", s.Params, (*Type).appendText, ")")
@@ -58,6 +62,10 @@ func (t *Type) appendText(b []byte) []byte {
 	case Enum:
 		b = t.Elem.appendText(append(appendName(append(b, "enum "...), t.Name), ": "...))
 		return appendList(b, " {", t.Variants, (*Variant).appendText, "}")
+	case Recursive:
+		return appendList(fmt.Appendf(b, "recursive(%d) ", t.Index), "{", t.Group, (*Type).appendText, "}")
+	case BackReference:
+		return fmt.Appendf(b, "ref(%d)", t.Index)
 	default:
 		return append(b, t.Kind.String()...)
 	}

@@ -5,8 +5,9 @@ import "math/big"
 // A Convention says how a procedure is called.
 type Convention uint8
 
-// The calling conventions. The last two exist only with [Package.UnnamedTypes],
-// where the Miden tools call C "SystemV" and ComponentModel "canon-lift".
+// The calling conventions. CanonLower and KernelCall exist only with
+// [Package.UnnamedTypes], where the Miden tools call C "SystemV" and
+// ComponentModel "canon-lift". Extern exists from Format7.
 const (
 	Fast Convention = iota
 	C
@@ -14,17 +15,19 @@ const (
 	ComponentModel
 	CanonLower
 	KernelCall
+	Extern // has a [Signature.ConventionName]
 )
 
 // String returns the name as in a signature, such as "component-model".
 func (c Convention) String() string {
-	return nameOf(c, "fast", "C", "wasm", "component-model", "canon-lower", "kernel")
+	return nameOf(c, "fast", "C", "wasm", "component-model", "canon-lower", "kernel", "extern")
 }
 
 // A Signature is the type of a procedure.
 type Signature struct {
 	Convention      Convention
 	Params, Results []Type
+	ConventionName  string // of an Extern convention
 }
 
 // A TypeKind is the outermost form of a type. The values are the tags on the wire.
@@ -54,12 +57,20 @@ const (
 	List
 	Function
 	Enum
+
+	// From Format7.
+	Variadic      // any number of values; only as the last parameter or result
+	Recursive     // one of a group of structs and enums that refer to each other
+	BackReference // inside such a group, one of its members
 )
+
+// nests reports whether a type of this kind holds others.
+func (k TypeKind) nests() bool { return k > Felt && k != Variadic && k != BackReference }
 
 // String returns the word that the kind's types begin with, such as "u32" or "struct".
 func (k TypeKind) String() string {
 	return nameOf(k, "unknown", "never", "i1", "i8", "u8", "i16", "u16", "i32", "u32", "i64", "u64",
-		"i128", "u128", "u256", "f64", "felt", "ptr", "struct", "array", "list", "fn", "enum")
+		"i128", "u128", "u256", "f64", "felt", "ptr", "struct", "array", "list", "fn", "enum", "...", "recursive", "ref")
 }
 
 // discriminantSize returns the bytes that an enum of this kind spends on a
@@ -95,12 +106,14 @@ type Type struct {
 	Fields   []Field    // of a Struct; at most 255
 	Variants []Variant  // of an Enum
 	Func     *Signature // of a Function
+	Group    []Type     // of a Recursive: its structs and enums, at most MaxGroupSize
+	Index    uint16     // of a Recursive or a BackReference: the member of the group that is meant
 }
 
 // A Layout says how a struct lies in memory.
 type Layout uint8
 
-// The layouts of a struct.
+// The layouts of a struct. BigEndianLayout ends with Format6.
 const (
 	DefaultLayout Layout = iota
 	AlignedLayout

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -18,7 +19,7 @@ func signBuilt(key *signing.SecretKey, built *builder.Result, warn func(string))
 		}
 		return nil, nil
 	}
-	pkg, err := openPackage(built.Path)
+	pkg, err := pkgopen.Package(built.Path)
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 )
 
 // listedFiles keeps the hint for a missing file short.
@@ -32,7 +33,7 @@ On a terminal, control characters and bytes that are not text are escaped.`,
   midenpkg cat wallet.mpkg rodata/0x100.bin > table.bin`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			pkg, err := openPackage(args[0])
+			pkg, err := pkgopen.Package(args[0])
 			if err != nil {
 				return err
 			}

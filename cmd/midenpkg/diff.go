@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/midenpkg/midenpkg"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/compare"
@@ -26,10 +27,8 @@ type diffResult struct {
 }
 
 type diffSide struct {
-	Format  describe.Format `json:"format"`
-	Name    string          `json:"name"`
-	Version string          `json:"version"`
-	Digest  *mast.Digest    `json:"digest"`
+	describe.Header
+	MidenDigest *mast.Digest `json:"miden_digest"`
 }
 
 type semverVerdict struct {
@@ -67,19 +66,9 @@ After a pre-release, anything may change until its release.`,
 }
 
 func runDiff(cmd *cobra.Command, paths []string, semverCheck bool) error {
-	var files [2]describe.File
-	for i, path := range paths {
-		file, err := openAnyFile(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		if err := verifyWithProgress(cmd, path, file, nil); err != nil {
-			return err
-		}
-		files[i] = file.File
-	}
-	found, err := compare.Files(cmd.Context(), files[0], files[1])
+	bar := newProgress(cmd, "verifying")
+	found, err := midenpkg.Diff(cmd.Context(), paths[0], paths[1], midenpkg.DiffOptions{Progress: bar.update})
+	bar.clear()
 	if err != nil {
 		return err
 	}
@@ -87,7 +76,7 @@ func runDiff(cmd *cobra.Command, paths []string, semverCheck bool) error {
 	if found.Old.Format != found.New.Format {
 		warn(cmd, "the formats differ, so only metadata, exports, code and segments are compared")
 	}
-	side := func(d *describe.Description) diffSide { return diffSide{d.Format, d.Name, d.Version, d.Digest} }
+	side := func(d *describe.Description) diffSide { return diffSide{d.Header, d.MidenDigest} }
 	result := diffResult{Old: side(found.Old), New: side(found.New), Impact: found.Impact(), Changes: found.Changes}
 	var fault error
 	if semverCheck {

@@ -5,11 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 )
 
 func newExportCommand() *cobra.Command {
@@ -18,11 +22,15 @@ func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export PKG",
 		Short: "Write a package as a .masp file, for the Miden tools",
-		Long: `Verify a package and write it as a .masp file, in the container version that fits its code.
-Names, signatures and sections come from etc/masp.toml, which "midenpkg import" writes and you may write by hand.
+		Long: `Verify a package and write it as a .masp file. Names, signatures and sections come from
+etc/masp.toml, which "midenpkg import" writes and you may write by hand. An imported package
+keeps its Miden digest.
+
+--vm names the Miden VM that is to load the file. Without it, export keeps the container
+that the package was imported from, or else goes by its miden-version.
 
 If the .masp would lack something, export says what and writes nothing. --drop lets it go on:
-  rodata         memory segments: the code would find zeros
+  rodata         memory segments: the code would find zeros, unless --load-rodata
   start          a library's start procedure
   vendored       the code of vendored packages, unless --link merges it in
   dependencies   the record of a dependency that was found nowhere
@@ -30,10 +38,13 @@ If the .masp would lack something, export says what and writes nothing. --drop l
   docs, files    etc/docs, and other files under etc/
   all            any of these`,
 		Example: `  midenpkg export counter@0.1.0.mpkg -o counter.masp
-  midenpkg export examples-calculator@0.1.0.mpkg --link --drop docs`,
+  midenpkg export examples-calculator@0.1.0.mpkg --vm mainnet --link --drop docs`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if options.Drop, err = parseDrop(drop); err != nil {
+				return err
+			}
+			if err := checkVMFlag("vm", options.VM); err != nil {
 				return err
 			}
 			return runExport(cmd, args[0], with, options)
@@ -43,7 +54,11 @@ If the .masp would lack something, export says what and writes nothing. --drop l
 	cmd.Flags().BoolVar(&options.Force, "force", false, "replace the file if it exists")
 	cmd.Flags().StringSliceVar(&drop, "drop", nil, "go on without these `KINDS` of thing, listed above")
 	cmd.Flags().BoolVar(&options.Link, "link", false, "merge the code of vendored packages in")
-	cmd.Flags().StringArrayVar(&with, "with", nil, "take a dependency from `PKG`; may be repeated")
+	cmd.Flags().StringArrayVar(&with, "with", nil, "take a dependency from `PKG`, a .mpkg or a .masp; may be repeated")
+	addVMFlag(cmd, &options.VM, "vm", "write the file for this Miden VM `RELEASE`, network or toolchain, such as 0.35 or mainnet")
+	cmd.Flags().BoolVar(&options.AllowChangedOps, "allow-changed-ops", false, "with --vm, go on even if an operation in the code means something else there")
+	cmd.Flags().BoolVar(&options.Hashless, "hashless", false, "leave out the node digests that a reader can compute")
+	cmd.Flags().BoolVar(&options.LoadRodata, "load-rodata", false, "make a program load its rodata before it starts; this changes the program hash")
 	cmd.Flags().Bool("offline", false, "make no request; use only the cache and folder registries")
 	kinds := []string{"all"}
 	for _, kind := range builder.LossKinds() {
@@ -70,22 +85,33 @@ func parseDrop(words []string) (kinds []builder.LossKind, _ error) {
 }
 
 func runExport(cmd *cobra.Command, path string, with []string, options builder.ExportOptions) error {
-	var packages []*codec.Package
-	for _, path := range append([]string{path}, with...) {
-		pkg, err := openPackage(path)
+	pkg, err := pkgopen.Package(path)
+	if err != nil {
+		return err
+	}
+	defer pkg.Close()
+	for _, path := range with {
+		file, err := pkgopen.Any(path)
 		if err != nil {
 			return err
 		}
-		defer pkg.Close()
-		packages = append(packages, pkg.Package)
+		defer file.Close()
+		switch offered := file.File.(type) {
+		case describe.Package:
+			options.With = append(options.With, offered.Package)
+		case describe.Upstream:
+			options.WithMASP = append(options.WithMASP, offered.Package)
+		default:
+			return filekind.Forest.Mistaken(path, "a package")
+		}
 	}
-	options.With, options.Dependencies = packages[1:], dependencyOptions(cmd)
+	options.Dependencies = dependencyOptions(cmd)
 	warnings := []string{}
 	options.Warn = func(warning string) {
 		warn(cmd, warning)
 		warnings = append(warnings, warning)
 	}
-	result, err := builder.Export(cmd.Context(), packages[0], options)
+	result, err := builder.Export(cmd.Context(), pkg.Package, options)
 	if _, inPackage := errors.AsType[*codec.FormatError](err); inPackage {
 		return fmt.Errorf("%s: %w", path, err)
 	} else if err != nil {
@@ -95,7 +121,17 @@ func runExport(cmd *cobra.Command, path string, with []string, options builder.E
 		*builder.ExportResult
 		Warnings []string `json:"warnings"`
 	}{result, warnings}
+	if result.Guessed {
+		cmd.PrintErrf("note: nothing says which Miden VM the code is for, so the file is MASP %s; --vm names a release or a network\n", result.Format)
+	}
 	return report(cmd, value, func(w *bytes.Buffer) {
-		fmt.Fprintf(w, "exported %s: %s, MASP %s, for Miden VM %s\ndigest %s\n", result.Path, result.Kind, result.Format, result.VMReleases, result.MASPDigest)
+		fmt.Fprintf(w, "exported %s: %s, MASP %s, for %s\n", result.Path, result.Kind, result.Format, releasesText(result.VMReleases, result.Networks))
+		if options.VM != "" && !strings.HasPrefix(result.VM, strings.TrimPrefix(options.VM, "v")) {
+			fmt.Fprintf(w, "made for Miden VM %s\n", result.VM)
+		}
+		fmt.Fprintf(w, "Miden digest %s\n", result.MidenDigest)
+		if options.LoadRodata {
+			fmt.Fprintf(w, "program hash %s\n", result.ProgramHash)
+		}
 	})
 }

@@ -7,18 +7,24 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
+	"github.com/midenpkg/midenpkg/masp"
 )
 
 func newInspectCommand() *cobra.Command {
 	var graph graphFlags
+	var commitments bool
 	cmd := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Show what a package holds",
 		Long: `Show a package's metadata, the size of each section, its interface, procedure
 roots, external nodes, rodata segments, dependencies and extras. FILE is a .mpkg, a
-.masp or a bare forest (.mast, .masl, .masb), told by content. For a .masp, the digest
-is the one by which the Miden tools know it, and the exports have their signatures.
+.masp or a bare forest (.mast, .masl, .masb), told by content.
+
+"digest" identifies a .mpkg. "Miden digest" is the one by which the Miden tools know the
+package, and which their pins hold. --commitments adds every hash that they make of a .masp.
 
 inspect reads no bulk data, so it is as quick on a large package as on a
 small one. For the same reason it does not verify: it shows what the file claims.
@@ -34,27 +40,41 @@ that is used twice is drawn once, and the roots of procedures have a heavy borde
 			if err := graph.check(cmd); err != nil {
 				return err
 			}
-			file, err := openAnyFile(args[0])
-			if err != nil {
-				return err
-			}
-			defer file.Close()
 			if graph.wanted {
-				return graph.draw(cmd, args[0], file)
+				return graph.draw(cmd, args[0])
 			}
-			d := file.Describe()
-			warn(cmd, d.Warnings...)
-			value := struct {
-				*describe.Description
-				Verified bool `json:"verified"`
-			}{Description: d}
-			if err := report(cmd, value, func(w *bytes.Buffer) { printDescription(w, d) }); err != nil || len(d.Problems) == 0 {
-				return err
-			}
-			return fmt.Errorf("%s: %s", args[0], strings.Join(d.Problems, "\n"))
+			return runInspect(cmd, args[0], commitments)
 		},
 	}
 	graph.add(cmd)
+	cmd.Flags().BoolVar(&commitments, "commitments", false, "also show the commitments of a .masp that has them, which hashes all of it")
 	addJSONFlag(cmd)
 	return cmd
+}
+
+func runInspect(cmd *cobra.Command, path string, withCommitments bool) error {
+	file, err := pkgopen.Any(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	d := file.Describe()
+	value := struct {
+		*describe.Description
+		Commitments *masp.Commitments `json:"commitments"`
+		Verified    bool              `json:"verified"`
+	}{Description: d}
+	if withCommitments {
+		if upstream, ok := file.File.(describe.Upstream); ok {
+			value.Commitments = upstream.Package.Commitments()
+		}
+		if value.Commitments == nil {
+			return fmt.Errorf("%s has no commitments: only a .masp for Miden VM %s does", path, release.Where(func(r *release.Row) bool { return r.Digest == release.DependencyDigest }))
+		}
+	}
+	warn(cmd, d.Warnings...)
+	if err := report(cmd, value, func(w *bytes.Buffer) { printDescription(w, d, value.Commitments) }); err != nil || len(d.Problems) == 0 {
+		return err
+	}
+	return fmt.Errorf("%s: %s", path, strings.Join(d.Problems, "\n"))
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/internal/pkgfile/mastgraph"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 )
 
 type graphFlags struct {
@@ -32,7 +33,12 @@ func (g *graphFlags) check(cmd *cobra.Command) error {
 	return nil
 }
 
-func (g *graphFlags) draw(cmd *cobra.Command, path string, file *anyFile) error {
+func (g *graphFlags) draw(cmd *cobra.Command, path string) error {
+	file, err := pkgopen.Any(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
 	forest, err := file.Forest()
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)

@@ -8,12 +8,20 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
-func printDescription(w *bytes.Buffer, d *describe.Description) {
+func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitments) {
 	printColumns(w, d.ID(), metadataRows(d))
+	if c != nil {
+		w.WriteByte('\n')
+		printColumns(w, "Commitments", [][]string{
+			{"interface", c.Interface.String()}, {"forest", c.Forest.String()}, {"code", c.Code.String()},
+			{"dependency", c.Dependency.String()}, {"artifacts", c.Artifacts.String()}, {"package", c.Package.String()},
+		})
+	}
 	printList(w, "Sections", d.Sections, func(s describe.Section) []string {
 		return []string{s.Name, fmt.Sprintf("%10s", describe.Size(s.Size)), fmt.Sprintf("%5.1f%%", 100*float64(s.Size)/float64(d.Size))}
 	})
@@ -68,7 +76,11 @@ func metadataRows(d *describe.Description) [][]string {
 	}
 	add("kind", d.Kind)
 	add("description", d.Summary)
-	add("digest", digestText(d.Digest))
+	add("digest", onlyIf(d.Format == describe.Mpkg, digestText(d.Digest)))
+	add("Miden digest", digestText(d.MidenDigest))
+	if d.Code.Nodes > 0 && len(d.Problems)+len(d.Warnings) == 0 {
+		add("loads on", releasesText(d.Loads.Releases, d.Loads.Networks)+onlyIf(d.Loads.NeedsVM, ", once exported with --vm"))
+	}
 	add(d.StartRole(), digestText(d.Start))
 	add("miden-version", d.MidenVersion)
 	add("flags", joinWords(onlyIf(d.Docs, "docs"), onlyIf(d.Debug, "debug")))

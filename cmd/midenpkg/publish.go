@@ -13,6 +13,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
@@ -55,7 +56,7 @@ the previous version, as diff --semver-check judges it.`,
 }
 
 func runPublish(cmd *cobra.Command, path string, flags publishFlags) error {
-	pkg, err := openPackage(path)
+	pkg, err := pkgopen.Package(path)
 	if err != nil {
 		return err
 	}

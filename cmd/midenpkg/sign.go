@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -32,7 +33,7 @@ An encrypted key's password comes from the terminal, or from $` + passwordVariab
 		Example: "  midenpkg sign wallet.mpkg --key release.key",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			pkg, err := openPackage(args[0])
+			pkg, err := pkgopen.Package(args[0])
 			if err != nil {
 				return err
 			}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 )
 
 func newUnpackCommand() *cobra.Command {
@@ -29,7 +30,7 @@ Building that folder gives the same package.`,
 }
 
 func runUnpack(cmd *cobra.Command, path string, options builder.UnpackOptions) error {
-	pkg, err := openPackage(path)
+	pkg, err := pkgopen.Package(path)
 	if err != nil {
 		return err
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
@@ -149,7 +150,7 @@ func loadWIT(cmd *cobra.Command, path string) (*wit.Package, error) {
 }
 
 func packagedWIT(path string) (*wit.Package, error) {
-	file, err := openPackage(path)
+	file, err := pkgopen.Package(path)
 	if err != nil {
 		return nil, err
 	}

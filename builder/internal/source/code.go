@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"path"
 	"runtime"
 	"slices"
@@ -15,6 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/semreq"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
@@ -48,8 +48,7 @@ func (b *Build) loadCode(ctx context.Context) (*mast.Forest, error) {
 	if err != nil {
 		return nil, b.folder.Fault(layout.CodeFolder, err)
 	}
-	b.warnOfOtherVM(forest)
-	return forest, nil
+	return forest, b.checkMidenVersion(forest)
 }
 
 func (b *Build) listCode() ([]string, error) {
@@ -115,20 +114,25 @@ func (b *Build) checkOneVersion(files []string, forests []*mast.Forest) error {
 	return nil
 }
 
-func (b *Build) warnOfOtherVM(forest *mast.Forest) {
+// checkMidenVersion holds the manifest's minimum against the releases that read the code.
+func (b *Build) checkMidenVersion(forest *mast.Forest) error {
 	stated, err := semreq.ParseVersion(b.manifest.MidenVersion)
 	if err != nil || forest.NumNodes() == 0 {
-		return
+		return nil //nolint:nilerr // the manifest states none
 	}
-	if needed, err := semreq.ParseVersion(forest.Version().MinVM()); err == nil && stated.Major() == 0 && stated.Minor() < needed.Minor() {
-		b.warnf("miden-version is %s, but the code is MAST %s, which no VM before %s reads", stated, forest.Version(), needed)
-	}
-	for later := forest.Version() + 1; later < math.MaxUint8; later++ {
-		if next, err := semreq.ParseVersion(later.MinVM()); err == nil && !stated.LessThan(next) {
-			b.warnf("miden-version is %s, but the code is MAST %s, which only VM %s reads", stated, forest.Version(), forest.Version().VMReleases())
-			return
+	readers := release.ReadingForest(uint8(forest.Version()))
+	if len(readers.From(b.manifest.MidenVersion)) == 0 {
+		advice := "assemble the code with that release, or lower miden-version"
+		if !release.Newest().Latest().Satisfies(b.manifest.MidenVersion) {
+			advice = "that release is not known to this midenpkg; lower miden-version, or " + release.UpdateAdvice
 		}
+		return b.manifest.Errorf([]string{"package", "miden-version"}, "miden-version is %s, but the code is MAST %s, for Miden VM %s", stated, forest.Version(), readers).
+			WithHint("%s", advice)
 	}
+	if first := readers.First().Earliest().Version; stated.Major() < first.Major() || stated.Major() == first.Major() && stated.Minor() < first.Minor() {
+		b.warnf("miden-version is %s, but the code is MAST %s, which no VM before %s reads", stated, forest.Version(), first)
+	}
+	return nil
 }
 
 // startFault shows the manifest line, and then the list of roots, which a diagnostic's one line cannot hold.

@@ -2,13 +2,14 @@ package source
 
 import (
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/builder/internal/maspconv"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/textfile"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -20,9 +21,14 @@ func (b *Build) prepareNames(found *extras, forest *mast.Forest) {
 	if !b.folder.Has(path) {
 		return
 	}
+	var meta *maspmeta.File
 	data, err := b.folder.read(path, maspmeta.MaxFileBytes)
 	if err == nil {
-		err = maspconv.CheckNames(b.folder.name(path), data, b.manifest, forest)
+		meta, err = maspmeta.Parse(b.folder.name(path), data, maspmeta.Module(b.manifest))
+	}
+	if err == nil {
+		b.dropStaleOriginals(found, meta, forest)
+		err = maspconv.CheckNames(meta, forest)
 	}
 	if err != nil {
 		b.warnf("`midenpkg export` will refuse this package:\n%s", diag.Text(err))
@@ -34,4 +40,25 @@ func (b *Build) prepareNames(found *extras, forest *mast.Forest) {
 	if err == nil && i >= 0 && !strings.Contains(text, "\r") {
 		found.files[i].Data = io.NewSectionReader(strings.NewReader(text), 0, int64(len(text)))
 	}
+}
+
+// dropStaleOriginals leaves out the files that import kept if lib/ now holds other
+// code, because verify refuses a package that carries code which is not its own.
+func (b *Build) dropStaleOriginals(found *extras, meta *maspmeta.File, forest *mast.Forest) {
+	if !meta.Original {
+		return
+	}
+	stale := maspconv.StaleOriginals(meta, forest, func(path string) ([]byte, error) {
+		if !slices.ContainsFunc(found.files, func(f codec.File) bool { return f.Path == path }) {
+			return nil, fs.ErrNotExist
+		}
+		return b.folder.read(extrasPrefix+path, maspconv.MaxFileBytes)
+	})
+	found.files = slices.DeleteFunc(found.files, func(f codec.File) bool {
+		if fault := stale[f.Path]; fault != nil {
+			b.warnf("%s is left out, so the package may get another Miden digest: %v", b.folder.name(extrasPrefix+f.Path), fault)
+		}
+		return stale[f.Path] != nil
+	})
+	found.debug = slices.ContainsFunc(found.files, func(f codec.File) bool { return strings.HasPrefix(f.Path, codec.DebugFolder) })
 }

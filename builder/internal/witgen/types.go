@@ -137,6 +137,8 @@ func (tt *typeTable) refer(t *masp.Type) string {
 		return tt.structure(t)
 	case masp.Enum:
 		return tt.enum(t)
+	case masp.Recursive: // WIT has no cycles, so the references back into the group are opaque
+		return tt.refer(&t.Group[t.Index])
 	default:
 		return tt.opaque()
 	}

@@ -92,6 +92,28 @@ func Join(parts ...string) string {
 	return b.String()
 }
 
+// Canonical returns a path as the Miden tools rewrite it on reading: a part is in
+// quotes only if it needs them. With quoteDigits, one that starts with a digit does.
+// A path that is not valid is returned as it is.
+func Canonical(path string, quoteDigits bool) string {
+	parts, err := Split(path)
+	if err != nil {
+		return path
+	}
+	var b strings.Builder
+	for _, part := range parts {
+		if quoteDigits && IsPlain(part) && unicode.IsDigit(rune(part[0])) {
+			b.WriteString(separator + `"` + part + `"`)
+		} else {
+			b.WriteString(Join(part))
+		}
+	}
+	if strings.HasPrefix(path, separator) || parts[0] == ExecModule || parts[0] == KernelModule {
+		return b.String()
+	}
+	return b.String()[len(separator):]
+}
+
 // IsPlain reports whether name is nothing but ASCII letters, digits and underscores.
 func IsPlain(name string) bool {
 	return name != "" && !strings.ContainsFunc(name, func(r rune) bool {

@@ -38,6 +38,11 @@ func ContainerOf(version uint8) *Container {
 	return nil
 }
 
+// WritersOfOldContainer names the releases, older than the table, that wrote MASP version.0.0. It is "" for any other.
+func WritersOfOldContainer(version uint8) string {
+	return map[uint8]string{0: "0.13 to 0.16", 1: "0.17", 2: "0.18 and 0.19"}[version]
+}
+
 // Containers returns the versions of MASP that some release reads, in order.
 func Containers() (versions []uint8) {
 	for i, r := range table {

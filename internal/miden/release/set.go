@@ -3,8 +3,6 @@ package release
 import (
 	"slices"
 	"strings"
-
-	"github.com/Masterminds/semver/v3"
 )
 
 // A Set is some rows of the table, oldest first.
@@ -67,7 +65,7 @@ func (r *Row) index() int { return slices.Index(table, r) }
 
 // series returns "0.35" for 0.35.2, and a pre-release whole.
 func series(version string) string {
-	if semver.MustParse(version).Prerelease() != "" {
+	if parse(version).Prerelease() != "" {
 		return version
 	}
 	return version[:strings.LastIndexByte(version, '.')]

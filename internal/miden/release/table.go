@@ -131,8 +131,20 @@ func (vm VM) Satisfies(minimum string) bool {
 	return err != nil || !vm.Version.LessThan(least)
 }
 
+// Earliest returns the row's first release.
+func (r *Row) Earliest() VM { return VM{r, parse(r.First)} }
+
 // Latest returns the row's last release.
-func (r *Row) Latest() VM { return VM{r, semver.MustParse(r.Last)} }
+func (r *Row) Latest() VM { return VM{r, parse(r.Last)} }
+
+// parse takes a version of the table. The strict parser needs no regular expression.
+func parse(version string) *semver.Version {
+	parsed, err := semver.StrictNewVersion(version)
+	if err != nil {
+		panic(err)
+	}
+	return parsed
+}
 
 // An UnknownError reports a release that is not in the table.
 type UnknownError struct{ Version string }
@@ -157,7 +169,7 @@ func Find(text string) (VM, error) {
 		return VM{}, fmt.Errorf("%q is not a Miden VM release, such as 0.35 or 0.23.1", text)
 	}
 	for _, r := range table {
-		first, last := semver.MustParse(r.First), semver.MustParse(r.Last)
+		first, last := parse(r.First), parse(r.Last)
 		// A pre-release stands only for itself.
 		if version.Prerelease() == first.Prerelease() && !version.LessThan(first) && !version.GreaterThan(last) {
 			return VM{r, version}, nil

@@ -9,7 +9,7 @@ import (
 )
 
 func step(older, newer string, impact Impact) error {
-	report := Report{Old: &describe.Description{Version: older}, New: &describe.Description{Version: newer}, Changes: []Change{{Impact: impact}}}
+	report := Report{Old: &describe.Description{Header: describe.Header{Version: older}}, New: &describe.Description{Header: describe.Header{Version: newer}}, Changes: []Change{{Impact: impact}}}
 	return report.CheckStep()
 }
 

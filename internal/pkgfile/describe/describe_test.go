@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
@@ -47,7 +48,7 @@ func withCode(tb testing.TB, name string, version mast.Version) *codec.Contents 
 func samples(tb testing.TB) map[string][]byte {
 	tb.Helper()
 	files := map[string][]byte{"empty.mpkg": pkgtest.Library(tb, "empty", "1.0.0"), "code.mpkg": pkgtest.Marshal(tb, withCode(tb, "code", mast.Version3))}
-	paths, err := filepath.Glob(testenv.Root(tb, "testdata", "vm0.2[0-5]", "*.mas[tplb]"))
+	paths, err := filepath.Glob(testenv.Root(tb, "testdata", "vm*", "*.mas[tplb]"))
 	for _, path := range paths {
 		if err == nil {
 			files[filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path)], err = os.ReadFile(path)
@@ -110,9 +111,10 @@ func FuzzOpen(f *testing.F) {
 func TestJSONKeys(t *testing.T) {
 	d := open(t, pkgtest.Library(t, "demo", "1.0.0", manifest.Dependency{Name: "dep", Requirement: "1"})).Describe()
 	d.Digest, d.Sections, d.WIT.Items = nil, d.Sections[1:2], d.WIT.Items[:1]
-	d.Size, d.Sections[0].Offset = 0, 0
+	d.Size, d.Sections[0].Offset, d.Loads = 0, 0, describe.Loads{}
 	got, err := json.Marshal(d)
-	want := `{"format":"mpkg","format_version":"1","size":0,"name":"demo","version":"1.0.0","kind":"library","description":"","digest":null,` +
+	want := `{"format":"mpkg","name":"demo","version":"1.0.0","digest":null,"format_version":"1","size":0,"kind":"library","description":"",` +
+		`"miden_digest":null,"loads_on":{"vm_releases":"","networks":null,"networks_as_of":"","needs_export_vm":false},` +
 		`"miden_version":"","start":null,"docs":false,"debug":false,` +
 		`"sections":[{"name":"metadata","offset":0,"size":9,"custom":false,"data_size":9}],` +
 		`"mast":{"version":"0.0.4","vm_releases":"0.24 to 0.36","nodes":0,"advice_entries":0},` +
@@ -184,26 +186,22 @@ func TestWhichVMsLoadAFile(t *testing.T) {
 	host.Extras = []codec.File{pkgtest.Vendor(t, files["code.mpkg"])}
 	files["host.mpkg"] = pkgtest.Marshal(t, host)
 	files["unnamed.masp"] = withUnnamedTypes(t, files["vm0.22/program.masp"])
-	const all = "0.19 0.20 0.21 0.22.0 0.22.1 v0.23 0.23.5 0.24.0-rc.1 0.25 1.0"
+	const all = "0.20 0.21 0.22.0 0.22.1 v0.23 0.23.5 0.24 0.25 0.35 1.0.0-rc.0"
 	for name, want := range map[string]string{
 		"vm0.20/program.masp": "0.20",
 		"vm0.22/program.mast": "0.21 0.22.0 0.22.1",
 		"unnamed.masp":        "0.21",
 		"vm0.22/program.masp": "0.22.1",
 		"vm0.23/program.masp": "v0.23 0.23.5",
-		"vm0.25/program.masp": "0.24.0-rc.1 0.25",
+		"vm0.25/program.masp": "0.24 0.25",
 		"code.mpkg":           "v0.23 0.23.5",
 		"host.mpkg":           "v0.23 0.23.5",
 		"empty.mpkg":          all,
 	} {
 		var loading []string
-		for release := range strings.FieldsSeq(all) {
-			vm, err := describe.ParseVM(release)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if open(t, files[name]).Verify(t.Context(), describe.VerifyOptions{VM: vm}) == nil {
-				loading = append(loading, release)
+		for version := range strings.FieldsSeq(all) {
+			if _, err := open(t, files[name]).CheckVM(testenv.Must(release.Find(version))); err == nil {
+				loading = append(loading, version)
 			}
 		}
 		if got := strings.Join(loading, " "); got != want {

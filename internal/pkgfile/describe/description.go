@@ -2,25 +2,37 @@ package describe
 
 import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
+// A Header is what tells one file from another.
+type Header struct {
+	Format  Format       `json:"format"`
+	Name    string       `json:"name"`
+	Version string       `json:"version"`
+	Digest  *mast.Digest `json:"digest"` // of a .masp, its Miden digest
+}
+
 // A Description is what a file says of itself. Its JSON form is the output of
 // "midenpkg inspect --json": every key is always there, and no list is null.
 type Description struct {
-	Format        Format       `json:"format"`
-	FormatVersion string       `json:"format_version"`
-	Size          int64        `json:"size"`
-	Name          string       `json:"name"`
-	Version       string       `json:"version"`
-	Kind          string       `json:"kind"`
-	Summary       string       `json:"description"`
-	Digest        *mast.Digest `json:"digest"`
-	MidenVersion  string       `json:"miden_version"`
-	Start         *mast.Digest `json:"start"` // a program's entrypoint or a library's start
-	Docs          bool         `json:"docs"`
-	Debug         bool         `json:"debug"`
+	Header
+	FormatVersion string `json:"format_version"`
+	Size          int64  `json:"size"`
+	Kind          string `json:"kind"`
+	Summary       string `json:"description"`
+
+	// MidenDigest is the digest by which the Miden tools know the package, or its
+	// export. It is nil where that would cover dependencies which are not at hand.
+	MidenDigest *mast.Digest `json:"miden_digest"`
+	Loads       Loads        `json:"loads_on"`
+
+	MidenVersion string       `json:"miden_version"`
+	Start        *mast.Digest `json:"start"` // a program's entrypoint or a library's start
+	Docs         bool         `json:"docs"`
+	Debug        bool         `json:"debug"`
 
 	Sections     []Section     `json:"sections"`
 	Code         Code          `json:"mast"`
@@ -37,6 +49,20 @@ type Description struct {
 	Problems []string `json:"problems"`
 	// Warnings are about optional data, whose faults do not make a package invalid.
 	Warnings []string `json:"warnings"`
+}
+
+// Loads says which known releases of the Miden VM load a file.
+type Loads struct {
+	Releases string   `json:"vm_releases"` // in words, such as "0.30 to 0.35"; "" for none
+	Networks []string `json:"networks"`
+	AsOf     string   `json:"networks_as_of"` // the date of the table of networks
+
+	// NeedsVM says that the package has no one export that all of them load: it must be exported for each.
+	NeedsVM bool `json:"needs_export_vm"`
+}
+
+func loadsOn(releases release.Set) Loads {
+	return Loads{Releases: releases.String(), Networks: releases.Networks(), AsOf: release.NamesDate}
 }
 
 // A Section is a range of the file. The sections cover it in order.
@@ -108,14 +134,14 @@ type Vendored struct {
 }
 
 // ID returns "name@version", or as much of it as the file has.
-func (d *Description) ID() string {
+func (h Header) ID() string {
 	switch {
-	case d.Format == Forest:
+	case h.Format == Forest:
 		return "MAST forest"
-	case d.Version == "":
-		return d.Name
+	case h.Version == "":
+		return h.Name
 	}
-	return d.Name + "@" + d.Version
+	return h.Name + "@" + h.Version
 }
 
 // Entrypoint is the role of a program's Start.
@@ -129,9 +155,9 @@ func (d *Description) StartRole() string {
 	return Entrypoint
 }
 
-func newDescription(format Format, size int64) *Description {
+func newDescription(header Header, size int64) *Description {
 	return &Description{
-		Format: format, Size: size,
+		Header: header, Size: size, Loads: loadsOn(nil),
 		Sections: []Section{}, WIT: Interface{Items: []Item{}}, Exports: []Export{},
 		Roots: []Root{}, Externals: []mast.Digest{},
 		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},

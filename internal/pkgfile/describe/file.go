@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -31,6 +32,8 @@ const (
 
 // A File is an opened file of any of the formats.
 type File interface {
+	// Header says what the file is, at little cost.
+	Header() Header
 	// Describe reads everything but rodata and the contents of extras. It checks no HMAC.
 	Describe() *Description
 	// Content streams the whole file.
@@ -41,12 +44,15 @@ type File interface {
 	WITText() (string, error)
 	// Verify makes every check that the format allows.
 	Verify(ctx context.Context, opts VerifyOptions) error
+	// CheckVM returns nil if a release loads the file, which has been verified. For a
+	// .mpkg it is the export that loads, and needsVM says that only one made for vm does.
+	CheckVM(vm release.VM) (needsVM bool, err error)
 }
 
 // VerifyOptions adjust [File.Verify].
 type VerifyOptions struct {
-	VM       *VM // if set, the release that is to load the file
 	Progress func(done, total int64)
+	Warn     func(warning string)
 }
 
 // ErrUnknownFormat means that a file begins with none of the three magics.

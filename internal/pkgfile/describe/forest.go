@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -33,15 +34,15 @@ func (b bareForest) Forest() (*mast.Forest, error) { return b.bare.Forest, nil }
 
 func (bareForest) WITText() (string, error) { return "", nil }
 
-func (b bareForest) Verify(_ context.Context, opts VerifyOptions) error {
-	if opts.VM == nil {
-		return nil
-	}
-	return opts.VM.checkMAST(b.bare.Forest.Version())
-}
+func (bareForest) Verify(context.Context, VerifyOptions) error { return nil }
+
+func (b bareForest) CheckVM(vm release.VM) (bool, error) { return false, b.bare.CheckVM(vm.String()) }
+
+func (bareForest) Header() Header { return Header{Format: Forest} }
 
 func (b bareForest) Describe() *Description {
-	d := newDescription(Forest, b.content.Size())
+	d := newDescription(b.Header(), b.content.Size())
+	d.Loads = loadsOn(release.Where(func(r *release.Row) bool { return b.bare.CheckVM(r.Last) == nil }))
 	d.FormatVersion = b.bare.Forest.Version().String()
 	d.Sections = append(d.Sections, newSection("mast", 0, b.forestSize))
 	if rest := d.Size - b.forestSize; rest > 0 {

@@ -2,26 +2,21 @@ package describe
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-// The releases at which the container changed and the MAST did not.
-const (
-	firstNamedTypesVM = "0.22.0"
-	firstFormat4VM    = "0.22.1"
-)
-
-// An upstream is a .masp. Decoding it has made every check.
-type upstream struct {
-	pkg     *masp.Package
+// An Upstream is a .masp as a [File]. Decoding it has made every check but those of one release.
+type Upstream struct {
+	Package *masp.Package
 	content *io.SectionReader
 }
 
@@ -30,17 +25,20 @@ func decodeUpstream(data []byte) (File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return upstream{pkg, sectionOf(data)}, nil
+	return Upstream{pkg, sectionOf(data)}, nil
 }
 
-func (u upstream) Content() *io.SectionReader {
+// Content implements [File].
+func (u Upstream) Content() *io.SectionReader {
 	return io.NewSectionReader(u.content, 0, u.content.Size())
 }
 
-func (u upstream) Forest() (*mast.Forest, error) { return u.pkg.Forest(), nil }
+// Forest implements [File].
+func (u Upstream) Forest() (*mast.Forest, error) { return u.Package.Forest(), nil }
 
-func (u upstream) WITText() (string, error) {
-	for _, section := range u.pkg.Sections {
+// WITText implements [File].
+func (u Upstream) WITText() (string, error) {
+	for _, section := range u.Package.Sections {
 		if section.ID == maspmeta.WITSection && utf8.Valid(section.Data) {
 			return string(section.Data), nil
 		}
@@ -48,34 +46,32 @@ func (u upstream) WITText() (string, error) {
 	return "", nil
 }
 
-func (u upstream) Verify(_ context.Context, opts VerifyOptions) error {
-	if opts.VM == nil {
-		return nil
-	}
-	if err := opts.VM.checkMAST(u.pkg.Forest().Version()); err != nil {
-		return err
-	}
-	if format := u.pkg.Format; opts.VM.atLeast(firstFormat4VM) == (format == masp.Format3) {
-		return fmt.Errorf("the file is MASP %s, for Miden VM %s, which VM %s cannot read", format, format.VMReleases(), opts.VM)
-	}
-	if u.pkg.UnnamedTypes && opts.VM.atLeast(firstNamedTypesVM) {
-		return fmt.Errorf("the file's types are in the form of Miden VM %s, which VM %s cannot read", u.pkg.VMReleases(), opts.VM)
-	}
-	return nil
+// Verify implements [File].
+func (u Upstream) Verify(context.Context, VerifyOptions) error {
+	return maspconv.CheckLoadable(u.Package)
 }
 
-func (u upstream) Describe() *Description {
-	p := u.pkg
-	d := newDescription(Masp, u.content.Size())
-	d.FormatVersion = p.Format.String()
-	d.Name, d.Version, d.Kind, d.Digest = p.Name, p.Version, p.Kind.String(), new(p.Digest())
+// CheckVM implements [File].
+func (u Upstream) CheckVM(vm release.VM) (bool, error) { return false, u.Package.CheckVM(vm.String()) }
+
+// Header implements [File].
+func (u Upstream) Header() Header {
+	return Header{Masp, u.Package.Name, u.Package.Version, new(u.Package.Digest())}
+}
+
+// Describe implements [File].
+func (u Upstream) Describe() *Description {
+	p := u.Package
+	d := newDescription(u.Header(), u.content.Size())
+	d.FormatVersion, d.Kind = p.Format.String(), p.Kind.String()
+	d.MidenDigest, d.Loads = d.Digest, loadsOn(maspconv.Loading(p))
 	if p.Description != nil {
 		d.Summary = *p.Description
 	}
 	if entry, ok := p.Entry(); ok {
 		d.Start = &entry
 	}
-	d.Debug = slices.ContainsFunc(p.Sections, masp.Section.IsDebug)
+	d.Debug = slices.ContainsFunc(p.Sections, p.IsDebug)
 	d.Sections = upstreamSections(p)
 	for _, dep := range p.Dependencies {
 		d.Dependencies = append(d.Dependencies, Dependency{Name: dep.Name, Requirement: dep.Version, Digest: &dep.Digest})

@@ -9,6 +9,8 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -20,13 +22,17 @@ type Package struct{ *codec.Package }
 // Content implements [File].
 func (p Package) Content() *io.SectionReader { return p.Reader(codec.Span{Size: p.Size()}) }
 
+// Header implements [File].
+func (p Package) Header() Header {
+	return Header{Mpkg, p.Manifest().Name, p.Manifest().Version, new(mast.Digest(p.Digest()))}
+}
+
 // Describe implements [File].
 func (p Package) Describe() *Description {
 	m := p.Manifest()
-	d := newDescription(Mpkg, p.Size())
+	d := newDescription(p.Header(), p.Size())
 	d.FormatVersion = strconv.Itoa(codec.SchemaVersion)
-	d.Name, d.Version, d.Kind, d.MidenVersion = m.Name, m.Version, m.Kind.String(), m.MidenVersion
-	d.Digest, d.Start = new(mast.Digest(p.Digest())), optional(m.Start)
+	d.Kind, d.MidenVersion, d.Start = m.Kind.String(), m.MidenVersion, optional(m.Start)
 	d.Docs, d.Debug = m.Docs, m.Debug
 	d.Sections = p.sections()
 	for _, segment := range p.Segments() {
@@ -48,7 +54,20 @@ func (p Package) Describe() *Description {
 	if d.note(forestErr) {
 		d.setCode(forest, names)
 	}
+	if len(d.Problems) == 0 && len(d.Warnings) == 0 {
+		p.describeIdentity(d)
+	}
 	return d
+}
+
+func (p Package) describeIdentity(d *Description) {
+	id, err := maspconv.Identify(p.Package)
+	if err != nil {
+		d.Warnings = append(d.Warnings, "the package has no .masp form: "+diag.Text(err))
+		return
+	}
+	d.MidenDigest, d.Loads = id.Digest, loadsOn(id.Loads)
+	d.Loads.NeedsVM = id.NeedsVM
 }
 
 // describeExports lists what etc/masp.toml says, if the package has one.
@@ -128,36 +147,42 @@ func (p Package) describeExtras(d *Description) error {
 
 // Verify implements [File].
 func (p Package) Verify(ctx context.Context, opts VerifyOptions) error {
-	options := codec.VerifyOptions{Progress: opts.Progress}
-	if opts.VM != nil {
-		options.VMVersion = opts.VM.String()
-	}
-	if err := p.Package.Verify(ctx, options); err != nil || opts.VM == nil {
+	if err := p.Package.Verify(ctx, codec.VerifyOptions{Progress: opts.Progress}); err != nil {
 		return err
 	}
-	return checkMASTVersions(p.Package, opts.VM)
+	return withVendored(p.Package, func(pkg *codec.Package) error {
+		warnings, err := maspconv.CheckOriginals(pkg)
+		for _, warning := range warnings {
+			if opts.Warn != nil {
+				opts.Warn(pkg.Manifest().ID() + ": " + warning)
+			}
+		}
+		return err
+	})
 }
 
-// checkMASTVersions walks a verified package, so its depth is within codec.MaxVendorDepth.
-func checkMASTVersions(pkg *codec.Package, vm *VM) error {
-	// The empty forest of a package without code is never loaded. Only a forest
-	// that fails is decoded to tell.
-	if fault := vm.checkMAST(pkg.MASTVersion()); fault != nil {
-		forest, err := pkg.Forest()
-		if err != nil {
-			return err
-		}
-		if forest.NumNodes() > 0 {
-			return fmt.Errorf("%s: %w", pkg.Manifest().ID(), fault)
-		}
+// CheckVM implements [File].
+func (p Package) CheckVM(vm release.VM) (needsVM bool, err error) {
+	err = withVendored(p.Package, func(pkg *codec.Package) error {
+		needs, err := maspconv.CheckVM(pkg, vm)
+		needsVM = needsVM || needs
+		return err
+	})
+	return needsVM, err
+}
+
+// withVendored checks a verified package and all that it vendors, so the depth is within codec.MaxVendorDepth.
+func withVendored(pkg *codec.Package, check func(*codec.Package) error) error {
+	if err := check(pkg); err != nil {
+		return err
 	}
 	vendored, err := pkg.Vendored()
 	if err != nil {
 		return err
 	}
 	for _, nested := range vendored {
-		if err := checkMASTVersions(nested, vm); err != nil {
-			return fmt.Errorf("vendored %w", err)
+		if err := withVendored(nested, check); err != nil {
+			return fmt.Errorf("vendored %s: %w", nested.Manifest().ID(), err)
 		}
 	}
 	return nil

@@ -86,6 +86,12 @@ func (w *writer) packageTable(f *File) {
 	if f.Format != 0 {
 		w.pair("format", uint8(f.Format))
 	}
+	if f.DebugVersion != 0 {
+		w.pair("debug-version", f.DebugVersion)
+	}
+	if f.Original {
+		w.pair("original", true)
+	}
 	if f.Unversioned {
 		w.pair("unversioned", true)
 	}

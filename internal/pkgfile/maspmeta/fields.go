@@ -2,6 +2,7 @@ package maspmeta
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
@@ -65,6 +66,17 @@ func (p *parser) flag(n *tomltree.Node, otherwise bool) bool {
 		return otherwise
 	}
 	return n.Text == "true"
+}
+
+func (p *parser) byteValue(n *tomltree.Node) uint8 {
+	if !p.is(n, tomltree.Number) {
+		return 0
+	}
+	value, err := strconv.ParseUint(n.Text, 10, 8)
+	if err != nil {
+		p.fault(n.ValueAt, "%.80q must be a whole number from 0 to 255", n.Key)
+	}
+	return uint8(value)
 }
 
 func parsed[T any](p *parser, n *tomltree.Node, parse func(string) (T, error)) (value T) {

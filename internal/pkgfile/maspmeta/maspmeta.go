@@ -26,17 +26,21 @@ const (
 	Path = "masp.toml"
 	// SectionFolder is where import puts the content of sections.
 	SectionFolder = "masp/sections/"
-	// ForestPath keeps the imported forest when its canonical form has another package digest.
+	// OriginalPath keeps the imported file, stripped, for the order of its nodes and
+	// its exports' node numbers, which the Miden digest covers.
+	OriginalPath = "masp/original.masp"
+	// ForestPath is where the first release kept an imported forest whose canonical form has another Miden digest.
 	ForestPath = "masp/forest.mast"
 	// DebugPath keeps the imported file for its debug data, which refers to nodes by their old numbers.
 	DebugPath = codec.DebugFolder + "original.masp"
 )
 
 // The IDs of the sections in which the Miden tools keep a component's WIT, as
-// text, and a program's kernel.
+// text, a program's kernel, and an account component's storage layout.
 const (
-	WITSection    = "wit"
-	KernelSection = "kernel"
+	WITSection      = "wit"
+	KernelSection   = "kernel"
+	MetadataSection = "account_component_metadata"
 )
 
 const (
@@ -51,8 +55,10 @@ type File struct {
 	Name         string     // "" for the manifest's
 	Kind         *masp.Kind // nil for the manifest's
 	Description  *string
-	Digest       mast.Digest // the package digest when imported, or zero
+	Digest       mast.Digest // the Miden digest when imported, or zero
 	Format       masp.Format // zero for the one that fits the code
+	DebugVersion int         // of the imported file's debug data, which tells who wrote it; or zero
+	Original     bool        // OriginalPath is the imported file
 	Unversioned  bool        // version 0.0.0 stands for none
 	UnnamedTypes bool
 	OmitWIT      bool // export adds no "wit" section
@@ -135,6 +141,9 @@ func ReadExtra(p *codec.Package, path string, limit int64) ([]byte, error) {
 func Module(m *manifest.Manifest) string {
 	return strings.ReplaceAll(m.Name[strings.LastIndexByte(m.Name, '/')+1:], "-", "_")
 }
+
+// IsImported reports whether the file says which container the package came in.
+func (f *File) IsImported() bool { return f.Format != 0 || !f.Digest.IsZero() }
 
 // Entry returns the place in Exports of a program's entry procedure, or -1.
 func (f *File) Entry() int {

@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/textfile"
 	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -71,7 +73,7 @@ func (p *parser) file(root *tomltree.Node) *File {
 }
 
 func (p *parser) packageTable(f *File, n *tomltree.Node) {
-	t := p.table(n, "name", "kind", "description", "digest", "format", "unversioned", "unnamed-types", "wit-section", "wit-only")
+	t := p.table(n, "name", "kind", "description", "digest", "format", "debug-version", "original", "unversioned", "unnamed-types", "wit-section", "wit-only")
 	f.Name = parsed(p, t.Get("name"), anyText)
 	if kind := t.Get("kind"); kind != nil {
 		f.Kind = new(parsed(p, kind, parseKind))
@@ -80,12 +82,12 @@ func (p *parser) packageTable(f *File, n *tomltree.Node) {
 		f.Description = new(parsed(p, description, anyText))
 	}
 	f.Digest = parsed(p, t.Get("digest"), mast.ParseDigest)
-	if format := t.Get("format"); p.is(format, tomltree.Number) {
-		if !slices.Contains([]string{"3", "4", "6"}, format.Text) {
-			p.fault(format.ValueAt, "the format must be 3, 4 or 6")
-		}
-		f.Format = masp.Format(format.Text[0] - '0')
+	f.Format = masp.Format(p.byteValue(t.Get("format")))
+	if format := t.Get("format"); format != nil && format.Kind == tomltree.Number && release.ContainerOf(uint8(f.Format)) == nil {
+		p.fault(format.ValueAt, "the format must be one of %s", diag.Abridge(release.Containers(), math.MaxInt, ", "))
 	}
+	f.DebugVersion = int(p.byteValue(t.Get("debug-version")))
+	f.Original = p.flag(t.Get("original"), false)
 	f.Unversioned = p.flag(t.Get("unversioned"), false)
 	f.UnnamedTypes = p.flag(t.Get("unnamed-types"), false)
 	f.OmitWIT = !p.flag(t.Get("wit-section"), true)

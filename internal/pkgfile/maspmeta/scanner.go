@@ -44,7 +44,7 @@ func isWordByte(c byte) bool {
 	return c == '_' || '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z'
 }
 
-// peek returns the next token: a word, a quoted string, an arrow, any other byte, or "".
+// peek returns the next token: a word, a quoted string, an arrow, an ellipsis, any other byte, or "".
 func (s *scanner) peek() string {
 	s.rest = strings.TrimLeft(s.rest, " \t\n")
 	size := 0
@@ -56,6 +56,8 @@ func (s *scanner) peek() string {
 		return s.rest[:size]
 	case strings.HasPrefix(s.rest, "->"):
 		return "->"
+	case strings.HasPrefix(s.rest, "..."):
+		return "..."
 	case s.rest[0] == '"':
 		if quoted, err := strconv.QuotedPrefix(s.rest); err == nil {
 			return quoted

@@ -17,7 +17,13 @@ const maxDiscriminantDigits = 39
 
 func (s *scanner) signature() *masp.Signature {
 	signature := &masp.Signature{}
-	if s.accept("extern") {
+	switch {
+	case !s.accept("extern"):
+	case s.accept("name"):
+		s.expect("(")
+		signature.Convention, signature.ConventionName = masp.Extern, s.name()
+		s.expect(")")
+	default:
 		var err error
 		signature.Convention, err = choose("calling convention", s.name(), masp.KernelCall)
 		s.fail(err)
@@ -36,7 +42,12 @@ func (s *scanner) signature() *masp.Signature {
 
 func (s *scanner) typ() masp.Type {
 	t := masp.Type{Kind: s.typeKind()}
-	if t.Kind <= masp.Felt {
+	if t.Kind == masp.BackReference || t.Kind == masp.Recursive {
+		s.expect("(")
+		t.Index = uint16(s.number(masp.MaxGroupSize - 1))
+		s.expect(")")
+	}
+	if t.Kind <= masp.Felt || t.Kind == masp.Variadic || t.Kind == masp.BackReference {
 		return t
 	}
 	s.depth++
@@ -53,13 +64,17 @@ func (s *scanner) typ() masp.Type {
 		s.expect(";")
 		t.Len = s.number(math.MaxUint64)
 		s.expect("]")
-	case masp.Struct:
-		s.structure(&t)
-	case masp.Enum:
-		t.Name = s.name()
-		s.expect(":")
-		t.Elem = new(s.typ())
-		t.Variants = items(s, "{", s.variant, "}")
+	case masp.Struct, masp.Enum:
+		s.aggregate(&t)
+	case masp.Recursive:
+		t.Group = items(s, "{", func() masp.Type {
+			if token := s.peek(); token != "struct" && token != "enum" {
+				s.expected("a struct or an enum")
+			}
+			member := masp.Type{Kind: s.typeKind()}
+			s.aggregate(&member)
+			return member
+		}, "}")
 	default: // a pointer or a list
 		s.expect("<")
 		t.Elem = new(s.typ())
@@ -76,15 +91,29 @@ func (s *scanner) typeKind() masp.TypeKind {
 	switch token := s.peek(); {
 	case token == "fn" || token == "extern":
 		return masp.Function
+	case s.accept("..."):
+		return masp.Variadic
 	case s.accept("["):
 		return masp.Array
 	case token == "" || token == masp.Array.String() || !isWordByte(token[0]):
 		s.expected("a type")
 		return masp.Unknown
 	}
-	kind, err := choose("type", s.next(), masp.Enum)
+	kind, err := choose("type", s.next(), masp.BackReference)
 	s.fail(err)
 	return kind
+}
+
+// aggregate reads what follows the keyword of a struct or an enum.
+func (s *scanner) aggregate(t *masp.Type) {
+	if t.Kind == masp.Struct {
+		s.structure(t)
+		return
+	}
+	t.Name = s.name()
+	s.expect(":")
+	t.Elem = new(s.typ())
+	t.Variants = items(s, "{", s.variant, "}")
 }
 
 func (s *scanner) structure(t *masp.Type) {

@@ -21,7 +21,7 @@ func load(t *testing.T, g *masttest.Graph, names ...string) (*describe.Descripti
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := &describe.Description{Name: "demo"}
+	d := &describe.Description{Header: describe.Header{Name: "demo"}}
 	for i, name := range names {
 		d.Name = name
 		d.Roots = append(d.Roots, describe.Root{Digest: g.Digest(g.Roots[i]), Names: []string{name}})

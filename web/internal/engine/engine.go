@@ -7,11 +7,13 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/toolchain"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 )
@@ -50,12 +52,20 @@ func (e *Engine) Verify(vmVersion string, progress func(done, total int64)) (fau
 			progress(done, total)
 		}
 	}}
+	var vm *toolchain.Target
 	if vmVersion != "" {
-		if options.VM, err = describe.ParseVM(vmVersion); err != nil {
+		target, err := toolchain.Resolve(vmVersion)
+		if errors.Is(err, toolchain.ErrSyntax) {
 			return "", err
+		} else if err != nil {
+			return diag.Text(err), nil
 		}
+		vm = &target
 	}
-	if err := e.file.Verify(context.Background(), options); err != nil {
+	if err = e.file.Verify(context.Background(), options); err == nil && vm != nil {
+		_, err = e.file.CheckVM(vm.VM)
+	}
+	if err != nil {
 		fault = diag.Text(err)
 	}
 	return fault, nil

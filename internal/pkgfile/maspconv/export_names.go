@@ -27,7 +27,7 @@ func (ex *exporter) exports() error {
 		if err != nil {
 			return err
 		}
-		if p.Format == masp.Format3 {
+		if ex.row.Container.Artifact {
 			bound, err := ex.bind([]maspmeta.Export{entry})
 			if err != nil {
 				return err
@@ -46,8 +46,8 @@ func (ex *exporter) exports() error {
 		return err
 	}
 	switch {
-	case p.Format == masp.Format6:
-		ex.finishFormat6()
+	case ex.row.Container.Modules:
+		ex.listModules()
 	case p.Program == nil:
 		p.Library = p.Exports
 	}
@@ -57,7 +57,7 @@ func (ex *exporter) exports() error {
 	return err
 }
 
-func (ex *exporter) finishFormat6() {
+func (ex *exporter) listModules() {
 	p := ex.Package
 	if p.Modules = ex.meta.Modules; p.Modules == nil {
 		p.Modules = impliedModules(p.Exports)
@@ -71,7 +71,7 @@ func (ex *exporter) finishFormat6() {
 // entry returns the export for the manifest's entrypoint.
 func (ex *exporter) entry() (maspmeta.Export, error) {
 	meta, start := ex.meta, ex.manifest.Start
-	if meta.Program.Path != "" && ex.Package.Format != masp.Format6 {
+	if meta.Program.Path != "" && !ex.row.Container.Modules {
 		return maspmeta.Export{}, diag.WithHint(fmt.Errorf("a MASP %s program can start only at %s", ex.Package.Format, masmpath.Main),
 			`remove "path" from [program] in etc/%s`, maspmeta.Path)
 	}
@@ -112,8 +112,8 @@ func (ex *exporter) nameEveryRoot() (exports []maspmeta.Export) {
 // bind gives each procedure its node in the forest that is written, and sorts the list.
 func (ex *exporter) bind(named []maspmeta.Export) ([]masp.Export, error) {
 	old := map[string]masp.Export{}
-	if ex.debug != nil {
-		for _, e := range slices.Concat(ex.debug.Exports, ex.debug.Library) {
+	if ex.kept != nil {
+		for _, e := range slices.Concat(ex.kept.Exports, ex.kept.Library) {
 			old[e.Path] = e
 		}
 	}
@@ -130,11 +130,15 @@ func (ex *exporter) bind(named []maspmeta.Export) ([]masp.Export, error) {
 			continue
 		}
 		node = ex.to.counterpart(ex.from, node)
-		// Debug data tells apart roots that are otherwise alike.
-		if was := old[e.Path]; was.Node != nil && was.Digest == e.Digest && ex.to.counterpart(ex.to, *was.Node) == node {
-			node, exports[i].SourceNode = *was.Node, was.SourceNode
-		}
 		exports[i].Node = &node
+		// The imported file tells apart roots that are otherwise alike, and the Miden digest covers its choice.
+		was, known := old[e.Path]
+		if known && was.Digest == e.Digest && ex.to.counterpart(ex.to, *cmp.Or(was.Node, &ex.to.byDigest[e.Digest][0].Node)) == node {
+			exports[i].SourceNode = was.SourceNode
+			if was.Node != nil || ex.row.Container.Modules {
+				exports[i].Node = was.Node
+			}
+		}
 	}
 	slices.SortFunc(exports, func(a, b masp.Export) int { return strings.Compare(a.Path, b.Path) })
 	return exports, faults.Err()
@@ -168,12 +172,8 @@ func (ex *exporter) pickRoot(e maspmeta.Export) (uint32, *diag.Diagnostic) {
 }
 
 // CheckNames reports the faults that would stop an export in the etc/masp.toml of a folder being built.
-func CheckNames(fileName string, data []byte, m *manifest.Manifest, forest *mast.Forest) error {
-	meta, err := maspmeta.Parse(fileName, data, maspmeta.Module(m))
-	if err != nil {
-		return err
-	}
+func CheckNames(meta *maspmeta.File, forest *mast.Forest) error {
 	own := indexRoots(forest, nil)
-	_, err = (&exporter{meta: meta, own: own, from: own, to: own}).bind(slices.Concat(meta.Exports, meta.Listed))
+	_, err := (&exporter{meta: meta, own: own, from: own, to: own}).bind(slices.Concat(meta.Exports, meta.Listed))
 	return err
 }

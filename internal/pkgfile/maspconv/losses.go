@@ -6,7 +6,6 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 )
@@ -43,7 +42,7 @@ func (ex *exporter) loseState(pkg *codec.Package) {
 	for _, s := range pkg.Segments() {
 		bases = append(bases, fmt.Sprintf("%#x", s.Base))
 	}
-	if len(bases) > 0 {
+	if len(bases) > 0 && !ex.opts.LoadRodata {
 		ex.lose(LostRodata, "the rodata%s at %s: a .masp has no memory segments, so the code would find zeros there", owner, diag.Abridge(bases, listed, ", "))
 	}
 	if m.Kind == manifest.Library && !m.Start.IsZero() {
@@ -51,20 +50,37 @@ func (ex *exporter) loseState(pkg *codec.Package) {
 	}
 }
 
+// loseRecordsOf takes over the records that a dependency lacks, since its Miden digest covers them.
+func (ex *exporter) loseRecordsOf(other *exporter) {
+	for _, loss := range other.Losses {
+		if loss.Kind == LostDependencies {
+			ex.lose(LostDependencies, "in %s, %s", other.manifest.ID(), loss.What)
+		}
+	}
+}
+
+// loseMinimum reports a miden-version that says more than the choice of a container does.
+func (ex *exporter) loseMinimum() {
+	stated, version := ex.manifest.MidenVersion, ex.own.forest.Version()
+	readers := containerReaders(ex.Package.Format, version)
+	if ex.opts.VM != nil || readers.First().Earliest().Satisfies(stated) || readers.From(stated).First() != nil && readers.From(stated).First().First == stated {
+		return
+	}
+	ex.lose(LostMidenVersion, "the miden-version, %s: every VM that reads MAST %s in MASP %s would load the package", stated, version, ex.Package.Format)
+}
+
 func (ex *exporter) findLosses() error {
 	ex.loseState(ex.pkg)
-	version := ex.Package.Forest().Version()
-	stated, statedErr := semreq.ParseVersion(ex.manifest.MidenVersion)
-	implied, impliedErr := semreq.ParseVersion(version.MinVM())
-	if statedErr == nil && impliedErr == nil && semreq.Compare(stated, implied) > 0 {
-		ex.lose(LostMidenVersion, "the miden-version, %s: every VM that reads MAST %s would load the package", stated, version)
-	}
+	ex.loseMinimum()
 
 	extras, err := ex.pkg.Extras()
 	if err != nil {
 		return err
 	}
-	carried := map[string]bool{maspmeta.Path: true, maspmeta.ForestPath: true, maspmeta.DebugPath: true}
+	carried := map[string]bool{maspmeta.Path: true}
+	for _, path := range keptPaths(ex.meta) {
+		carried[path] = true
+	}
 	for _, s := range ex.meta.Sections {
 		carried[s.Path] = true
 	}

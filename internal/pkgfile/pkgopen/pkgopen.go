@@ -1,4 +1,6 @@
-package main
+// Package pkgopen opens a package file by its path, with errors that name the
+// path and say what a wrong file is. Nothing that it returns has been verified.
+package pkgopen
 
 import (
 	"errors"
@@ -12,16 +14,17 @@ import (
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 )
 
-// A packageFile is an open .mpkg file that has not been verified. Close it when done.
-type packageFile struct {
+// A PackageFile is an open .mpkg file. Close it when done.
+type PackageFile struct {
 	*codec.Package
 	file *os.File
 }
 
-func (p *packageFile) Close() error { return p.file.Close() }
+// Close closes the file.
+func (p *PackageFile) Close() error { return p.file.Close() }
 
-// openPackage names path in its errors.
-func openPackage(path string) (*packageFile, error) {
+// Package opens a .mpkg.
+func Package(path string) (*PackageFile, error) {
 	pkg, file, err := openWith(path, codec.Open)
 	if errors.Is(err, codec.ErrNotPackage) {
 		if kind := filekind.Of(path); kind != nil {
@@ -31,23 +34,25 @@ func openPackage(path string) (*packageFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &packageFile{pkg, file}, nil
+	return &PackageFile{pkg, file}, nil
 }
 
-// An anyFile is like a packageFile, but may also be a .masp or a bare forest.
-type anyFile struct {
+// An AnyFile is like a PackageFile, but may also be a .masp or a bare forest.
+type AnyFile struct {
 	describe.File
 	file *os.File
 }
 
-func (f *anyFile) Close() error { return f.file.Close() }
+// Close closes the file.
+func (f *AnyFile) Close() error { return f.file.Close() }
 
-func openAnyFile(path string) (*anyFile, error) {
+// Any tells the format by content.
+func Any(path string) (*AnyFile, error) {
 	opened, file, err := openWith(path, describe.Open)
 	if err != nil {
 		return nil, err
 	}
-	return &anyFile{opened, file}, nil
+	return &AnyFile{opened, file}, nil
 }
 
 func openWith[T any](path string, open func(source io.ReaderAt, size int64) (T, error)) (opened T, _ *os.File, _ error) {

@@ -75,8 +75,8 @@ func meeting(packages []*codec.Package, dep manifest.Dependency) *codec.Package 
 
 // meetIndirect takes from called what pkg supplies, and records pkg if that is anything.
 func (ex *exporter) meetIndirect(pkg *codec.Package, called map[mast.Digest]bool) error {
-	record, err := ex.meet(pkg)
-	if record == nil || err != nil {
+	other, err := ex.meet(pkg)
+	if other == nil || err != nil {
 		return err
 	}
 	forest, err := pkg.Forest()
@@ -90,7 +90,7 @@ func (ex *exporter) meetIndirect(pkg *codec.Package, called map[mast.Digest]bool
 		}
 	}
 	if len(called) < before {
-		ex.record(*record)
+		ex.recordPackage(other.Package)
 	}
 	return nil
 }

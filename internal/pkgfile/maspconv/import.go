@@ -4,6 +4,7 @@
 package maspconv
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/pathrule"
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
@@ -41,37 +43,70 @@ func Import(p *masp.Package, keepDebug bool) (*Imported, error) {
 		return nil, err
 	}
 	canonical := indexRoots(forest, nil)
-	im := &importer{p: p, canonical: canonical, original: indexRoots(p.Forest(), canonical), Imported: Imported{
-		Manifest: &manifest.Manifest{
-			Name: ManifestName(p.Name), Version: cmp.Or(p.Version, noVersion), MidenVersion: forest.Version().MinVM(),
-		},
-		Forest: forest,
+	named := release.ReadingForest(uint8(forest.Version())).Last().Has(release.NamedTypes)
+	im := &importer{p: p, form: release.ContainerOf(uint8(p.Format)), canonical: canonical, original: indexRoots(p.Forest(), canonical), Imported: Imported{
+		Manifest: &manifest.Manifest{Name: ManifestName(p.Name), Version: cmp.Or(p.Version, noVersion)},
+		Forest:   forest,
 		Meta: &maspmeta.File{
-			Name: p.Name, Kind: &p.Kind, Description: p.Description, Digest: p.Digest(), OmitWIT: true,
-			Unversioned: p.Version == "", UnnamedTypes: p.UnnamedTypes && forest.Version() != mast.Version0,
+			Name: p.Name, Kind: &p.Kind, Description: p.Description, Digest: p.Digest(), DebugVersion: p.DebugVersion(), OmitWIT: true,
+			Unversioned: p.Version == "", UnnamedTypes: p.UnnamedTypes && named,
 		},
 		Extras: map[string][]byte{},
 	}}
 	if p.Format != masp.FormatFor(forest.Version()) {
 		im.Meta.Format = p.Format
 	}
+	stripped, err := im.keepOriginals(keepDebug)
+	if err != nil {
+		return nil, err
+	}
 	im.exports()
 	im.dependencies()
-	im.sections()
-	if p.Format == masp.Format6 && forest.Commitment() != p.Digest() {
-		im.Extras[maspmeta.ForestPath] = p.Forest().Encode()
-		im.warnf("the canonical form of the code has another package digest; etc/%s keeps the form from which export gets %s again",
-			maspmeta.ForestPath, p.Digest())
-	}
-	if err := errors.Join(im.entry(), im.debug(keepDebug), im.Manifest.Validate()); err != nil {
+	im.sections(stripped.Sections)
+	if err := errors.Join(im.entry(), im.Manifest.Validate()); err != nil {
 		return nil, err
 	}
 	return &im.Imported, nil
 }
 
+// keepOriginals stores the forms of the file that export cannot make from the
+// canonical code, and sets the oldest VM that loads what it will write.
+func (im *importer) keepOriginals(keepDebug bool) (stripped *masp.Package, err error) {
+	stripped, err = im.strip()
+	if err != nil {
+		return nil, err
+	}
+	whole, wholeErr := im.p.Encode()
+	lean, leanErr := stripped.Encode()
+	if err := errors.Join(wholeErr, leanErr); err != nil {
+		return nil, err
+	}
+	if im.form.Modules {
+		im.Meta.Original, im.Extras[maspmeta.OriginalPath] = true, lean
+	}
+	exported := stripped
+	im.DebugBytes = max(0, len(whole)-len(lean))
+	if keepDebug && !bytes.Equal(whole, lean) {
+		im.Manifest.Debug, im.Extras[maspmeta.DebugPath], exported = true, whole, im.p
+	}
+	im.Manifest.MidenVersion = cmp.Or(Loading(exported).First(), containerReaders(im.p.Format, im.Forest.Version()).First()).First
+	return stripped, nil
+}
+
+// strip leaves a kernel as it is in the formats for which upstream has no strip of its own.
+func (im *importer) strip() (*masp.Package, error) {
+	if im.form.Modules {
+		return im.p.Stripped()
+	}
+	stripped := *im.p
+	stripped.Sections = slices.DeleteFunc(slices.Clone(im.p.Sections), im.p.IsDebug)
+	return &stripped, stripped.SetForest(im.p.Forest().Encode())
+}
+
 type importer struct {
 	Imported
 	p                   *masp.Package
+	form                *release.Container
 	original, canonical *rootIndex
 }
 
@@ -117,7 +152,7 @@ func (im *importer) exports() {
 			im.Meta.Listed = im.detach(p.Exports)
 		}
 	}
-	if p.Format == masp.Format6 && !slices.EqualFunc(p.Modules, impliedModules(p.Exports), sameModule) {
+	if im.form.Modules && !slices.EqualFunc(p.Modules, impliedModules(p.Exports), sameModule) {
 		im.Meta.Modules = append([]masp.Module{}, p.Modules...)
 	}
 }
@@ -150,7 +185,7 @@ func (im *importer) entry() error {
 	}
 	entry, ok := p.Entry()
 	switch {
-	case !ok || p.Format == masp.Format3 && p.Program == nil:
+	case !ok || im.form.Artifact && p.Program == nil:
 		return nil
 	case im.canonical.byDigest[entry][0].External || entry.IsZero():
 		if p.Program != nil {
@@ -185,12 +220,8 @@ func (im *importer) dependencies() {
 	}
 }
 
-func (im *importer) sections() {
-	for i, s := range im.p.Sections {
-		if s.IsDebug() {
-			im.DebugBytes += len(s.Data)
-			continue
-		}
+func (im *importer) sections(sections []masp.Section) {
+	for i, s := range sections {
 		extension := cmp.Or(map[string]string{maspmeta.KernelSection: ".masp", maspmeta.WITSection: ".wit"}[s.ID], ".bin")
 		path := maspmeta.SectionFolder + strings.ToLower(s.ID) + extension
 		if _, taken := im.Extras[path]; taken || !masmpath.IsPlain(strings.ReplaceAll(s.ID, "-", "_")) || pathrule.Check(path) != nil {
@@ -199,13 +230,4 @@ func (im *importer) sections() {
 		im.Extras[path] = s.Data
 		im.Meta.Sections = append(im.Meta.Sections, maspmeta.Section{ID: s.ID, Path: path})
 	}
-}
-
-func (im *importer) debug(keep bool) (err error) {
-	im.DebugBytes += max(0, len(im.p.ForestBytes())-len(im.p.Forest().Encode()))
-	if keep && im.DebugBytes > 0 {
-		im.Manifest.Debug = true
-		im.Extras[maspmeta.DebugPath], err = im.p.Encode()
-	}
-	return err
 }
