@@ -118,7 +118,7 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 	if err != nil {
 		return nil, err
 	}
-	dropped, err := acceptLosses(exported.Losses, opts.Drop)
+	dropped, err := acceptLosses(exported.Losses, opts.Drop, pkg.Manifest().Kind)
 	if err != nil {
 		return nil, err
 	}

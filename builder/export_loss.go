@@ -6,6 +6,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
+	"github.com/midenpkg/midenpkg/manifest"
 )
 
 // A LossKind is a kind of thing that a .masp cannot hold.
@@ -44,7 +45,7 @@ func (e *LossError) Error() string {
 	return text
 }
 
-func acceptLosses(losses []maspconv.Loss, drop []LossKind) ([]Loss, error) {
+func acceptLosses(losses []maspconv.Loss, drop []LossKind, kind manifest.Kind) ([]Loss, error) {
 	dropped, refused := []Loss{}, &LossError{}
 	needed := slices.Clone(drop)
 	for _, found := range losses {
@@ -59,9 +60,11 @@ func acceptLosses(losses []maspconv.Loss, drop []LossKind) ([]Loss, error) {
 		return dropped, nil
 	}
 	remedies := map[LossKind]string{
-		LossRodata:       "--load-rodata makes a program load it",
 		LossVendored:     "--link merges vendored code in",
 		LossDependencies: "--with FILE or --registry supplies a dependency",
+	}
+	if kind == manifest.Program {
+		remedies[LossRodata] = "--load-rodata makes the program load its rodata"
 	}
 	var advice, words []string
 	for _, kind := range LossKinds() {
