@@ -3,9 +3,15 @@ package wit_test
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
@@ -16,6 +22,9 @@ func wantFault(t *testing.T, err error, want string) {
 	if !ok {
 		t.Errorf("got %v, want the diagnostic\n%s", err, want)
 		return
+	}
+	if len(faultsOf(err)) > 1 {
+		t.Errorf("one mistake gives several faults:\n%v", err)
 	}
 	got := fault.Summary()
 	if fault.Hint != "" {
@@ -65,6 +74,11 @@ func TestMessages(t *testing.T) {
 		{`interface i { f: func() }`, `2:24: expected ";", found "}"`},
 		{`interface i { f: func() -> (a: u8); }`, `2:28: expected a type, found "(" | a function has one result or none: return a tuple or a record, or leave out "->"`},
 		{`interface i { f: func(a: i32); }`, `2:26: type "i32" is not defined | the signed integer is called s32`},
+		{`interface i { f: func() -> felt; }`, `2:28: type "felt" is not defined | Miden defines it in miden:base; bring it in with: use miden:base/core-types@1.0.0.{felt};`},
+		{`interface i { use miden:base/core-types@1.0.0.{felt}; }`, `2:19: package miden:base@1.0.0 is not found | put its WIT in the deps/ folder (the crate miden-base-macros has it as wit/miden.wit)`},
+		{`interface i { f: func(a: Vec<u8>); }`, `2:26: WIT has no type Vec<…> | write list<u8>`},
+		{`interface i { f: func(a: HashMap<String, Vec<Option<NoteId>>>); }`, `2:26: WIT has no type HashMap<…> | write map<string, list<option<note-id>>>`},
+		{`interface i { f: func(a: Box<u8>); }`, `2:26: WIT has no type Box<…> | only list, option, result, tuple, map, future, stream, own and borrow take types in <…>`},
 		{`interface i { f: func(a: [u8]); }`, `2:26: unexpected character '[' | a list is written list<T>, or list<T, N> if its length is fixed`},
 		{`interface i { f: func(a: u8, A: u8); }`, `2:30: parameter "A" clashes with "a" | names must differ in more than case, hyphens and the kind of function`},
 		{`interface i { f: func(); f: func(); }`, `2:26: name "f" is defined twice`},
@@ -107,6 +121,57 @@ func TestMessages(t *testing.T) {
 			text = "package a:b@1.0.0;\n" + text
 		}
 		wantFault(t, firstError(text), "a.wit:"+c[1])
+	}
+}
+
+// In these texts a "!" stands in front of each place that must be reported, and no other may be.
+func TestAllIndependentFaultsAreReported(t *testing.T) {
+	for _, marked := range []string{
+		`interface i { f: func(a: !Vec<u8>) -> !felt; !get_x: func(a: !amuont, b: !i32); g: func() -> felt; }`,
+		"interface i {\n f: func()!\n g: func(a: !nope);\n h: func(a !u8);\n !func k();\n}\nworld w { export !j; import !k2; }",
+		`interface i { record r { a: u8 !b: u8 } f: func(a: r); type t = !nope; } interface j { use i.{r, t, !u}; g: func(a: u); }`,
+		`interface i { record !MyType { a: u8 } f: func(a: MyType, b: my-type); !f: func(); }`,
+		`!interfac i { type t = u8; } interface j { use i.{t}; f: func(a: t, b: !nope); } world w { export i; }`,
+		`interface i { resource r { constructor() -> result<!rr>; p: get() -> !; p: set(v: u8); m: func(a: borrow<!x>); } }`,
+		`use !nope as n; interface i { use n.{t}; f: func(a: borrow<t>); } interface !i {} world w { import i; import !i; }`,
+		"interface i { type t = u8;\n !# note\n f: func(a: t); g: func(a: !nope); }",
+		`interface i { f: func(a: !Vec<u8>); use !c:d/j.{t}; }`,
+		`package c:d { interface j { type t = !nope; } } interface i { use c:d/j.{t}; f: func(!; }`,
+		// Without its brace, the end of an item is a guess.
+		`interface i { f: func(); !interface j { g: func(a u8); }`,
+	} {
+		var want, got []string
+		for i, line := range strings.Split(marked, "\n") {
+			for at := strings.IndexByte(line, '!'); at >= 0; at = strings.IndexByte(line, '!') {
+				want = append(want, fmt.Sprintf("%d:%d", i+2, at+1))
+				line = line[:at] + line[at+1:]
+			}
+		}
+		err := firstError("package a:b;\n" + strings.ReplaceAll(marked, "!", ""))
+		for _, fault := range faultsOf(err) {
+			got = append(got, fmt.Sprintf("%d:%d", fault.Line, fault.Column))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("faults at %v, want %v:\n%v", got, want, err)
+		}
+	}
+}
+
+func faultsOf(err error) diag.List {
+	if faults, ok := errors.AsType[diag.List](err); ok {
+		return faults
+	}
+	if fault, ok := errors.AsType[*wit.Diagnostic](err); ok {
+		return diag.List{fault}
+	}
+	return nil
+}
+
+func TestReportsStopAtTwentyFaults(t *testing.T) {
+	for _, item := range []string{"f<i>: func(a u8);", "f<i>: func(a: t<i>);", "f_<i>: func();"} {
+		if faults := faultsOf(firstError("package a:b; interface i {" + numbered(5000, item) + "}")); len(faults) != 20 {
+			t.Errorf("%s gives %d faults", item, len(faults))
+		}
 	}
 }
 
@@ -166,4 +231,22 @@ func TestLimits(t *testing.T) {
 func TestLongChainOfAliases(t *testing.T) {
 	pkg := must(parse("package a:b; interface i {" + numbered(5000, "type t<i> = t<j>;") + "resource t5000; f: func(a: t0); }"))(t)
 	wantRoundTrip(t, pkg)
+}
+
+// Going on after a fault runs the resolver on text that is incomplete, which must not crash it.
+func TestTextWithWordsSwappedOrLostGivesDiagnostics(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, path := range must(filepath.Glob("testdata/*/*.wit"))(t) {
+		words := regexp.MustCompile(`[\w%-]+\s*|\S\s*`).FindAllString(string(must(os.ReadFile(path))(t)), -1)
+		for range 200 {
+			damaged := slices.Clone(words)
+			for range 1 + random.IntN(4) {
+				damaged[random.IntN(len(words))] = []string{"", words[random.IntN(len(words))]}[random.IntN(2)]
+			}
+			text := strings.Join(damaged, "")
+			if _, err := wit.Parse("a.wit", []byte(text), wit.Options{Features: ownFeatures}); err != nil && faultsOf(err) == nil {
+				t.Fatalf("%v is no diagnostic, for:\n%s", err, text)
+			}
+		}
+	}
 }

@@ -6,7 +6,7 @@
 // that "wasm-tools component wit --wasm" writes, less its producers section.
 //
 // An error in text is a *[Diagnostic]: the file, line and column, the line itself,
-// and often a hint. The package touches no file system but the [io/fs.FS] it
+// and often a hint. Several faults come as one error that wraps them all. The package touches no file system but the [io/fs.FS] it
 // is given.
 package wit
 

@@ -26,15 +26,3 @@ func (p Pos) Errorf(format string, args ...any) *diag.Diagnostic {
 	}
 	return fault
 }
-
-// Catch turns a panic with a diagnostic into an error, when deferred. The
-// parsers, the resolver and the encoder stop at the first fault that way.
-func Catch(err *error) {
-	switch fault := recover().(type) {
-	case nil:
-	case *diag.Diagnostic:
-		*err = fault
-	default:
-		panic(fault)
-	}
-}

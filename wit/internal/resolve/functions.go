@@ -17,8 +17,13 @@ func (b *body) methods(def *syntax.TypeDef) []*model.Function {
 }
 
 // function resolves a function and enters it in names. It returns nil for one
-// that is left out.
-func (b *body) function(def *syntax.Func, resource *syntax.TypeDef, names syntax.Scope) *model.Function {
+// that is left out or has a fault.
+func (b *body) function(def *syntax.Func, resource *syntax.TypeDef, names syntax.Scope) (f *model.Function) {
+	b.try(func() { f = b.buildFunction(def, resource, names) })
+	return f
+}
+
+func (b *body) buildFunction(def *syntax.Func, resource *syntax.TypeDef, names syntax.Scope) *model.Function {
 	live := b.admits(def.Notes)
 	f := &model.Function{
 		Name: binaryName(def, resource), Kind: def.Kind, Accessor: def.Accessor, Async: def.Async,
@@ -42,6 +47,7 @@ func (b *body) function(def *syntax.Func, resource *syntax.TypeDef, names syntax
 		if f.Kind == model.Constructor {
 			f.Result = handle(model.Own)
 		}
+	case b.traits[f.Result]&isFaulty != 0:
 	case f.Kind == model.Constructor && (f.Result.Kind != model.Result || f.Result.Elem != handle(model.Own)):
 		panic(def.Result.Pos.Errorf("a constructor returns nothing, or a result of its resource").
 			WithHint("write result<%s, …> if it can fail", resource.Name.Text))

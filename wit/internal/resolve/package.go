@@ -19,6 +19,13 @@ type fileScope struct {
 	short    map[string]syntax.Path
 }
 
+// try runs a step whose fault leaves the rest of the package worth checking.
+func (f *fileScope) try(step func()) (ok bool) {
+	ok = f.faults.Try(step) == nil
+	f.source.faulty = f.source.faulty || !ok
+	return ok
+}
+
 type declaration struct {
 	*syntax.Decl
 	scope *fileScope
@@ -37,7 +44,9 @@ func (r *resolver) resolveText(s *source) {
 		scope := &fileScope{r, s, released, map[string]syntax.Path{}}
 		scopes = append(scopes, scope)
 		for _, decl := range file.Decls {
-			scope.declare(decl)
+			if !scope.try(func() { scope.declare(decl) }) {
+				continue
+			}
 			numbers[decl.Name.Text] = len(decls)
 			decls = append(decls, declaration{decl, scope})
 		}
@@ -49,8 +58,8 @@ func (r *resolver) resolveText(s *source) {
 	needs := make([][]edge, len(decls))
 	for i, decl := range decls {
 		for _, path := range decl.predecessors() {
-			if target := decl.scope.expand(path); !target.IsForeign() {
-				decl.scope.find(path, decl.IsWorld, false)
+			target := decl.scope.expand(path)
+			if !target.IsForeign() && decl.scope.try(func() { decl.scope.find(path, decl.IsWorld, false) }) {
 				needs[i] = append(needs[i], edge{numbers[target.Name.Text], path.Name})
 			}
 		}
@@ -119,15 +128,21 @@ func (f *fileScope) addShortNames(file *syntax.File) {
 		taken[decl.Name.Text] = true
 	}
 	for _, use := range file.Uses {
-		if taken[use.As.Text] {
-			panic(use.As.Pos.Errorf("%q is defined twice in this file", use.As.Text).WithHint(`choose another name with "as"`))
+		if !f.try(func() { f.addShortName(use, taken[use.As.Text]) }) {
+			f.unread[use.As.Text] = true
 		}
 		taken[use.As.Text] = true
-		if item := f.lookUp(use.Path); use.Path.IsForeign() {
-			item.check(use.Path.Name, false, true)
-		}
-		f.short[use.As.Text] = use.Path
 	}
+}
+
+func (f *fileScope) addShortName(use syntax.TopUse, taken bool) {
+	if taken {
+		panic(use.As.Pos.Errorf("%q is defined twice in this file", use.As.Text).WithHint(`choose another name with "as"`))
+	}
+	if item := f.lookUp(use.Path); use.Path.IsForeign() {
+		item.check(use.Path.Name, false, true)
+	}
+	f.short[use.As.Text] = use.Path
 }
 
 // expand follows a top-level use.
@@ -146,6 +161,9 @@ func (f *fileScope) lookUp(path syntax.Path) *declared {
 	name := path.Name
 	if item := s.items[name.Text]; item != nil {
 		return item
+	}
+	if f.unread[name.Text] {
+		f.abandon()
 	}
 	fault := name.Pos.Errorf("package %s has no interface or world %q", s.name, name.Text)
 	if s.origin == "" {
@@ -211,6 +229,9 @@ func (f *fileScope) resolveInterface(iface *model.Interface, decl *syntax.Decl, 
 		case *syntax.TypeDef:
 			iface.Functions = append(iface.Functions, b.methods(item)...)
 		}
+	}
+	if f.source.faulty { // a getter may have been lost
+		return
 	}
 	iface.Functions = gettersFirst(iface.Functions, func(fn *model.Function) *model.Function { return fn })
 	f.measureChain(iface, 0, iface.Pos)

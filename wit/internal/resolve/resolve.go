@@ -4,7 +4,9 @@
 package resolve
 
 import (
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -59,6 +61,7 @@ type source struct {
 	resolved *model.Package
 	items    map[string]*declared
 	visiting bool
+	faulty   bool // so it is resolved only to find more faults
 }
 
 // A need is a mention of another package.
@@ -85,12 +88,15 @@ type resolver struct {
 	unnamed  map[model.Shape]*model.Type
 	links    links
 	spent    int
+	faults   model.Faults
+	unread   map[string]bool // names whose definition may have been lost to a fault
 }
 
-// Resolve returns the root package. Faults are reported as *diag.Diagnostic.
+// Resolve returns the root package. The error has all the independent faults
+// of the first package that has any, and the syntax faults of every file.
 func Resolve(in Input) (_ *model.Package, err error) {
-	defer model.Catch(&err)
 	r := &resolver{
+		unread:   map[string]bool{},
 		features: map[string]bool{},
 		sources:  map[model.PackageName]*source{},
 		tables:   map[*model.Interface]*typeTable{},
@@ -99,6 +105,7 @@ func Resolve(in Input) (_ *model.Package, err error) {
 		unnamed:  map[model.Shape]*model.Type{},
 		links:    links{map[*model.Interface]*model.Interface{}, map[*model.Type]*model.Type{}},
 	}
+	defer r.faults.Catch(&err)
 	for _, feature := range in.Features {
 		r.features[feature] = true
 	}
@@ -111,7 +118,7 @@ func Resolve(in Input) (_ *model.Package, err error) {
 	}
 	if in.Supply != nil {
 		if err := r.askFor(in.Supply); err != nil {
-			return nil, err
+			return nil, errors.Join(r.faults.Err(), err)
 		}
 	}
 	for _, s := range r.order {
@@ -156,6 +163,7 @@ func (r *resolver) addFolder(folder Folder) *source {
 	var header *syntax.Header
 	documented := false
 	for _, file := range folder.Files {
+		r.addDamage(file.Damage)
 		for _, nested := range file.Nested {
 			r.addFolder(Folder{Files: []*syntax.File{nested}})
 		}
@@ -177,12 +185,25 @@ func (r *resolver) addFolder(folder Folder) *source {
 	s := r.define(header.Name, header.Pos)
 	s.files = folder.Files
 	for _, file := range folder.Files {
+		s.faulty = s.faulty || len(file.Damage.List) > 0
 		for _, path := range file.Foreign {
 			r.need(s, path.Package, path.PackagePos)
 		}
 	}
 	return s
 }
+
+// addDamage takes over what the parser passed over.
+func (r *resolver) addDamage(damage *syntax.Damage) {
+	for _, fault := range damage.List {
+		r.faults.Add(fault)
+	}
+	maps.Copy(r.unread, damage.Unread)
+	clear(damage.Unread) // nested packages share it, and there can be thousands
+}
+
+// abandon gives up the step at hand for a fault that is already recorded.
+func (r *resolver) abandon() { panic(r.faults.List[0]) }
 
 func (r *resolver) askFor(supply func(model.PackageName) (*Binary, error)) error {
 	for i := 0; i < len(r.order); i++ { // each answer may add to the list
@@ -229,6 +250,9 @@ func (r *resolver) resolve(s *source) {
 	} else if s.files != nil {
 		r.resolveText(s)
 	}
+	if s.faulty {
+		r.abandon()
+	}
 	r.mergeCopies(s)
 }
 
@@ -246,7 +270,11 @@ func (r *resolver) missingPackage(n need) *diag.Diagnostic {
 	if len(versions) > 0 {
 		return fault.WithHint("the version must match exactly; there is %s", strings.Join(versions, ", "))
 	}
-	return suggest(fault.WithHint("put its WIT in the deps/ folder"), n.name.String(), known)
+	fault.Hint = "put its WIT in the deps/ folder"
+	if n.name.Namespace == "miden" && n.name.Name == "base" {
+		fault.Hint += " (the crate miden-base-macros has it as wit/miden.wit)"
+	}
+	return suggest(fault, n.name.String(), known)
 }
 
 // suggest replaces the hint if word looks like a misspelling of a candidate.

@@ -1,6 +1,7 @@
 package resolve
 
 import (
+	"iter"
 	"maps"
 	"slices"
 
@@ -23,6 +24,7 @@ const (
 	isResource traits = 1 << iota // a resource, or an alias of one
 	hasBorrow
 	isUnknown // stands for a foreign type that only left-out items use
+	isFaulty  // is or holds a stand-in for a type that could not be resolved
 )
 
 // A body resolves the items of one interface or world. Items that are left out
@@ -34,11 +36,13 @@ type body struct {
 	live  bool
 	owner model.Type // a blank type of this interface or world
 	names syntax.Scope
+
+	undefined map[string]*model.Type // stand-ins, so that each name is reported once
 }
 
 func (f *fileScope) newBody(decl *syntax.Decl, live bool, owner model.Type) *body {
 	table := &typeTable{types: map[string]*model.Type{}, off: map[string]bool{}}
-	return &body{f, table, decl, live, owner, syntax.Scope{}}
+	return &body{f, table, decl, live, owner, syntax.Scope{}, map[string]*model.Type{}}
 }
 
 // admits reports whether an item of the body stays in the package.
@@ -68,9 +72,10 @@ func (b *body) defineTypes() []*model.Type {
 	var defs []*syntax.TypeDef // nil for a name brought in, which keeps its place in the order
 	numbers := map[string]int{}
 	number := func(name syntax.Name, def *syntax.TypeDef) {
-		b.names.Define("name", name)
-		numbers[name.Text] = len(defs)
-		defs = append(defs, def)
+		if b.try(func() { b.names.Define("name", name) }) {
+			numbers[name.Text] = len(defs)
+			defs = append(defs, def)
+		}
 	}
 	for _, item := range b.decl.Items {
 		switch item := item.(type) {
@@ -78,10 +83,15 @@ func (b *body) defineTypes() []*model.Type {
 			number(item.Name, item)
 		case *syntax.Use:
 			live := b.admits(item.Notes)
-			from := b.find(item.From, false, live)
+			var from *declared
+			found := b.try(func() { from = b.find(item.From, false, live) })
 			for _, name := range item.Names {
 				number(name.To, nil)
-				add(&model.Type{Kind: model.Alias, Elem: b.usedType(from, name.From, live)}, name.To, item.Notes, live)
+				alias := &model.Type{Kind: model.Alias}
+				if !found || !b.try(func() { alias.Elem = b.usedType(from, name.From, live) }) {
+					alias.Elem = b.standIn()
+				}
+				add(alias, name.To, item.Notes, live)
 			}
 		}
 	}
@@ -92,11 +102,11 @@ func (b *body) defineTypes() []*model.Type {
 			continue
 		}
 		eachRef(def.Type, func(ref syntax.Name) {
-			to, ok := numbers[ref.Text]
-			if !ok {
-				panic(b.unknownType(ref, slices.Collect(maps.Keys(numbers))))
+			if to, ok := numbers[ref.Text]; ok {
+				needs[i] = append(needs[i], edge{to, ref})
+			} else {
+				b.undefinedType(ref, maps.Keys(numbers))
 			}
-			needs[i] = append(needs[i], edge{to, ref})
 		})
 	}
 	order, circle := dependencyOrder(needs)
@@ -107,7 +117,11 @@ func (b *body) defineTypes() []*model.Type {
 	for _, i := range order {
 		if def := defs[i]; def != nil {
 			live := b.admits(def.Notes)
-			add(b.build(def.Type, live), def.Name, def.Notes, live)
+			var t *model.Type
+			if !b.try(func() { t = b.build(def.Type, live) }) {
+				t = &model.Type{Kind: model.Alias, Elem: b.standIn()}
+			}
+			add(t, def.Name, def.Notes, live)
 		}
 	}
 	return defined
@@ -138,6 +152,9 @@ func (b *body) usedType(from *declared, name syntax.Name, live bool) *model.Type
 	if t := table.get(name, live); t != nil {
 		return t
 	}
+	if b.unread[name.Text] {
+		b.abandon()
+	}
 	fault := name.Pos.Errorf("interface %q has no type %q", from.iface.Name, name.Text)
 	if slices.ContainsFunc(from.iface.Functions, func(f *model.Function) bool { return f.Name == name.Text }) {
 		panic(fault.WithHint("that is a function, and use brings in types only"))
@@ -157,7 +174,25 @@ func (b *body) named(name syntax.Name, live bool) *model.Type {
 	if t := b.get(name, live); t != nil {
 		return t
 	}
-	panic(b.unknownType(name, slices.Collect(maps.Keys(b.types))))
+	return b.undefinedType(name, maps.Keys(b.types))
+}
+
+// undefinedType reports a name at its first use, and returns a stand-in for it.
+func (b *body) undefinedType(name syntax.Name, known iter.Seq[string]) *model.Type {
+	if b.undefined[name.Text] == nil {
+		b.undefined[name.Text], b.source.faulty = b.standIn(), true
+		if !b.unread[name.Text] {
+			b.faults.Add(b.unknownType(name, slices.Collect(known)))
+		}
+	}
+	return b.undefined[name.Text]
+}
+
+// standIn returns a type that passes every check, so that one fault causes no others.
+func (r *resolver) standIn() *model.Type {
+	t := &model.Type{Name: "unresolved", Kind: model.Alias, Elem: model.Primitive(model.String)}
+	r.traits[t] = isUnknown | isFaulty
+	return t
 }
 
 func (b *body) unknownType(name syntax.Name, known []string) *diag.Diagnostic {
@@ -167,6 +202,8 @@ func (b *body) unknownType(name syntax.Name, known []string) *diag.Diagnostic {
 		return fault.WithHint("it is now called f%s", name.Text[len("float"):])
 	case "i8", "i16", "i32", "i64":
 		return fault.WithHint("the signed integer is called s%s", name.Text[1:])
+	case "usize", "isize":
+		return fault.WithHint("every integer has its width in its name, as in u32 or s64")
 	case "str":
 		return fault.WithHint("text is called string")
 	}
@@ -179,6 +216,9 @@ func (b *body) unknownType(name syntax.Name, known []string) *diag.Diagnostic {
 				return fault.WithHint("bring it in with: use %s.{%s};", other, name.Text)
 			}
 		}
+	}
+	if slices.Contains([]string{"felt", "word", "account-id", "asset"}, name.Text) {
+		return fault.WithHint("Miden defines it in miden:base; bring it in with: use miden:base/core-types@1.0.0.{%s};", name.Text)
 	}
 	return suggest(fault, name.Text, append(known, "bool", "char", "string"))
 }
@@ -243,7 +283,7 @@ func (r *resolver) noteTraits(t *model.Type) {
 		found = r.traits[t.Elem]
 	default:
 		for child := range t.Children {
-			found |= r.traits[child] & hasBorrow
+			found |= r.traits[child] & (hasBorrow | isFaulty)
 		}
 	}
 	if found != 0 {

@@ -69,11 +69,14 @@ func (f *fileScope) resolveWorld(world *model.World, decl *syntax.Decl, live boo
 			}
 		case *syntax.Extern:
 			if item.Export {
-				b.extern(item, exports, exportNames)
+				b.try(func() { b.extern(item, exports, exportNames) })
 			} else {
-				b.extern(item, imports, b.names)
+				b.try(func() { b.extern(item, imports, b.names) })
 			}
 		}
+	}
+	if f.source.faulty { // what follows needs whole worlds and interfaces
+		return
 	}
 	for _, item := range decl.Items {
 		if include, ok := item.(*syntax.Include); ok {

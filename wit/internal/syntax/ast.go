@@ -16,6 +16,7 @@ type Name struct {
 
 // A File is one .wit file, or one "package a:b { … }" block inside it.
 type File struct {
+	Damage *Damage // shared with the packages nested in the file
 	Header *Header // nil when another file of the package has it
 	Uses   []TopUse
 	Decls  []*Decl

@@ -4,7 +4,7 @@ import "github.com/midenpkg/midenpkg/wit/internal/model"
 
 func (p *parser) body(decl *Decl) {
 	for p.expect("{"); !p.eat("}"); {
-		decl.Items = append(decl.Items, p.item(decl.IsWorld))
+		p.tolerate(func() { decl.Items = append(decl.Items, p.item(decl.IsWorld)) })
 	}
 }
 

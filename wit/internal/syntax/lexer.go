@@ -153,8 +153,16 @@ func wordEnd(text string, at int) int {
 }
 
 func (l *lexer) stringEnd(start int) int {
-	text := l.source.Text
-	for at := start + 1; at < len(text) && text[at] != '\n'; at++ {
+	length := stringLength(l.source.Text[start:])
+	if length == 0 {
+		panic(l.span(start, 1).Errorf("this string has no closing quote"))
+	}
+	return start + length
+}
+
+// stringLength measures the string that text begins with. It is 0 if the line ends first.
+func stringLength(text string) int {
+	for at := 1; at < len(text) && text[at] != '\n'; at++ {
 		switch text[at] {
 		case '\\':
 			at++
@@ -162,7 +170,7 @@ func (l *lexer) stringEnd(start int) int {
 			return at + 1
 		}
 	}
-	panic(l.span(start, 1).Errorf("this string has no closing quote"))
+	return 0
 }
 
 func (l *lexer) describe() string {

@@ -22,12 +22,14 @@ func (p *parser) name() Name {
 		panic(fault)
 	}
 	name := Name{Text: strings.TrimPrefix(p.text, "%"), Pos: p.pos()}
-	if !model.IsLabel(name.Text) {
+	if !model.IsLabel(name.Text) && !p.damage.Unread[name.Text] {
 		fault := name.Pos.Errorf("%q is not a valid name", name.Text).WithHint(nameRule)
 		if mended := toKebab(name.Text); model.IsLabel(mended) {
 			fault.Hint = "names are in kebab-case: write " + mended
+			p.damage.Unread[mended] = true
 		}
-		panic(fault)
+		p.damage.Unread[name.Text] = true
+		p.damage.Add(fault)
 	}
 	p.next()
 	return name

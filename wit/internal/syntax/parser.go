@@ -1,16 +1,18 @@
 package syntax
 
 import (
+	"strings"
+
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/wit/internal/model"
 )
 
-// Parse reads one file, whose text is UTF-8 with "\n" line endings. The error
-// is a *diag.Diagnostic for the first fault.
+// Parse reads one file, whose text is UTF-8 with "\n" line endings. Faults that
+// leave the rest readable are in the file's Damage. Any other is an error, together with those.
 func Parse(fileName, text string) (_ *File, err error) {
-	defer model.Catch(&err)
-	file := new(File)
-	p := parser{lexer: lexer{source: &diag.Source{Name: fileName, Text: text}}, file: file}
+	file := &File{Damage: &Damage{Unread: map[string]bool{}}}
+	defer file.Damage.Catch(&err)
+	p := parser{lexer: lexer{source: &diag.Source{Name: fileName, Text: text}}, file: file, damage: file.Damage}
 	p.checkCharacters()
 	p.next()
 	if start := p.lexer; p.is("package") {
@@ -25,7 +27,7 @@ func Parse(fileName, text string) (_ *File, err error) {
 		if p.is("package") {
 			file.Nested = append(file.Nested, p.nestedPackage())
 		} else {
-			p.topItem()
+			p.tolerate(p.topItem)
 		}
 	}
 	return file, nil
@@ -34,6 +36,7 @@ func Parse(fileName, text string) (_ *File, err error) {
 type parser struct {
 	lexer
 	file         *File
+	damage       *Damage
 	validVersion string   // the last one checked; gates repeat it
 	comments     []string // scratch for docs
 }
@@ -56,6 +59,10 @@ func (p *parser) expect(text string) {
 	fault := p.expected(`"` + text + `"`)
 	if text == ";" { // point at where it is missing, which may be lines above
 		fault = p.span(p.start-len(p.before), 1).Errorf("%s", fault.Message)
+		if p.is("}") || strings.Contains(p.before, "\n") { // it was only forgotten
+			p.damage.Add(fault)
+			return
+		}
 	}
 	panic(fault)
 }
@@ -114,12 +121,12 @@ func (p *parser) header() *Header {
 }
 
 func (p *parser) nestedPackage() *File {
-	outer, nested := p.file, &File{Header: p.header()}
+	outer, nested := p.file, &File{Header: p.header(), Damage: p.damage}
 	if !p.eat("{") {
 		panic(p.expected(`"{"`).WithHint(`"package a:b;" stands once, before all else in the file; further packages have braces`))
 	}
 	for p.file = nested; !p.eat("}"); {
-		p.topItem()
+		p.tolerate(p.topItem)
 	}
 	p.file = outer
 	return nested

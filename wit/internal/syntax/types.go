@@ -1,7 +1,10 @@
 package syntax
 
 import (
+	"cmp"
+	"fmt"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/midenpkg/midenpkg/wit/internal/model"
@@ -24,7 +27,7 @@ func (p *parser) typeDef(notes Notes) *TypeDef {
 			break
 		}
 		for !p.eat("}") {
-			def.Methods = append(def.Methods, p.method())
+			p.tolerate(func() { def.Methods = append(def.Methods, p.method()) })
 		}
 	case "record":
 		def.Type = p.members(model.Record, def.Name, "field")
@@ -70,6 +73,8 @@ func (p *parser) valueType(depth int) *Type {
 	switch {
 	case depth >= MaxNesting:
 		panic(t.Pos.Errorf("types are nested more than %d deep", MaxNesting))
+	case p.kind == identifier && strings.HasPrefix(p.source.Text[p.start+len(p.text):], "<"):
+		return p.foreignGeneric()
 	case p.kind == identifier:
 		t.Kind, t.Ref = model.Alias, p.name()
 		return t
@@ -92,6 +97,47 @@ func (p *parser) valueType(depth int) *Type {
 	}
 	return t
 }
+
+// containers has WIT's word for those of other languages, which are in kebab-case here.
+var containers = map[string]string{
+	"vec": "list", "vec-deque": "list", "array": "list", "hash-set": "list", "btree-set": "list",
+	"hash-map": "map", "btree-map": "map", "optional": "option",
+}
+
+// foreignGeneric refuses a type such as Vec<u8>, and returns a stand-in for it.
+func (p *parser) foreignGeneric() *Type {
+	pos, container := p.pos(), p.text
+	var spelled strings.Builder
+	known := true
+	for depth := 0; depth > 0 || spelled.Len() == 0 || p.is("<"); p.next() {
+		word := p.text
+		switch {
+		case p.is("<"):
+			depth++
+		case p.is(">"):
+			depth--
+		case p.is(","):
+			word = ", "
+		case p.kind == identifier:
+			word = toKebab(word)
+			if p.peek().text == "<" {
+				word = cmp.Or(containers[word], word)
+				known = known && typeKeyword(word) != 0
+			}
+		case p.kind != keyword && p.kind != integer:
+			panic(pos.Errorf("WIT has no type %s<…>", container).WithHint(containerRule))
+		}
+		spelled.WriteString(word)
+	}
+	fault := pos.Errorf("WIT has no type %s<…>", container).WithHint(containerRule)
+	if known {
+		fault.Hint = fmt.Sprintf("write %.200s", &spelled)
+	}
+	p.damage.Add(fault)
+	return &Type{Kind: model.String, Pos: pos}
+}
+
+const containerRule = "only list, option, result, tuple, map, future, stream, own and borrow take types in <…>"
 
 func (p *parser) typeArguments(t *Type, depth int) {
 	switch {
