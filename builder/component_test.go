@@ -3,6 +3,7 @@ package builder_test
 import (
 	"bytes"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -157,5 +158,31 @@ func TestWITOfTheMidenCompilerBuilds(t *testing.T) {
 			}
 			roundTrip(t, builtBytes(t, dir))
 		})
+	}
+}
+
+func TestTheManifestsFeaturesGiveTheBytesOfWasmTools(t *testing.T) {
+	const text = `package demo:app@1.0.0;
+interface api {
+  @unstable(feature = batch) record page { items: list<u8> }
+  @unstable(feature = batch) many: func() -> page;
+  @unstable(feature = dark) hidden: func();
+  one: func();
+}
+@unstable(feature = soon) interface later {}
+world app { export api; @unstable(feature = soon) import later; }
+`
+	dir := t.TempDir()
+	pkgtest.WriteFiles(t, dir, sourceTree{
+		"manifest.toml": "[package]\nname = 'app'\nversion = '1.0.0'\n[lib]\n[wit]\nfeatures = ['soon', 'batch']\n",
+		"component.wit": text,
+	})
+	data := builtBytes(t, dir)
+	got := fileText(t, filepath.Join(roundTrip(t, data), "component.wasm"))
+	want, err := exec.Command(testenv.Tool(t, "wasm-tools"), "component", "wit", filepath.Join(dir, "component.wit"), "--wasm", "--features", "batch,soon").Output()
+	testenv.Check(t, err)
+	// All that wasm-tools adds is a last section: its id, its size, and its name.
+	if rest, same := strings.CutPrefix(string(want), got); !same || strings.Index(rest, "\x09producers") != 2 {
+		t.Errorf("got  %q\nwant %q", got, want)
 	}
 }

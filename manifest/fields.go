@@ -11,11 +11,12 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 )
 
-var sectionNames = []string{"package", "lib", "bin", "rodata", "extras", "dependencies"}
+var sectionNames = []string{"package", "lib", "bin", "rodata", "extras", "dependencies", "wit"}
 
 // sectionKeys lists the sections whose keys are fixed.
 var sectionKeys = map[string][]string{
 	"package": {"name", "version", "miden-version"},
+	"wit":     {"features"},
 	"lib":     {"start"},
 	"bin":     {"entrypoint"},
 	"extras":  {"docs", "debug"},
@@ -152,6 +153,8 @@ func (p *parser) is(node *tomltree.Node, want tomltree.Kind) bool {
 		fault.Hint = fmt.Sprintf("put it in quotes: %.80q", node.Text)
 	case want == tomltree.Bool && (node.Text == "true" || node.Text == "false"):
 		fault.Hint = "leave out the quotes"
+	case want == tomltree.Array && node.Kind == tomltree.String:
+		fault.Hint = fmt.Sprintf("put it in brackets: [%.80q]", node.Text)
 	case want == tomltree.Table:
 		fault.Hint = fmt.Sprintf("write [%s] on a line of its own, with single brackets", node.Key)
 	}
@@ -167,6 +170,21 @@ func (p *parser) text(node *tomltree.Node, check func(string) error) string {
 		return ""
 	}
 	return node.Text
+}
+
+// texts reads an array of strings.
+func (p *parser) texts(node *tomltree.Node, check func(string) error) (texts []string) {
+	if !p.is(node, tomltree.Array) {
+		return nil
+	}
+	for _, item := range node.Items {
+		if item.Kind != tomltree.String {
+			p.fault(item.ValueAt, "%.80q must hold strings, not %s", node.Key, item.Kind)
+			continue
+		}
+		texts = append(texts, p.text(item, check))
+	}
+	return texts
 }
 
 func (p *parser) choice(node *tomltree.Node, choices ...string) string {

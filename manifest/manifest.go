@@ -46,6 +46,10 @@ type Manifest struct {
 	// Dependencies are sorted by name.
 	Dependencies []Dependency
 
+	// WITFeatures are the @unstable features that a build turns on. They are not
+	// stored, since the package's binary WIT holds the items that they let in.
+	WITFeatures []string
+
 	document *tomltree.Document // what Parse read, for Errorf
 }
 

@@ -41,6 +41,9 @@ func (p *parser) readManifest() *Manifest {
 	if extras := p.openSection(root.Get("extras")); extras != nil {
 		m.Docs, m.Debug = p.flag(extras.Get("docs")), p.flag(extras.Get("debug"))
 	}
+	if wit := p.openSection(root.Get("wit")); wit != nil {
+		m.WITFeatures = p.readWITFeatures(wit.Get("features"))
+	}
 	if section := root.Get("rodata"); p.is(section, tomltree.Table) {
 		m.Rodata = p.readSegments(section)
 	}
@@ -76,6 +79,23 @@ func (p *parser) readKind(m *Manifest, root *table) {
 		m.Kind = Program
 		m.Start = p.root(p.require(fields, "entrypoint", `add entrypoint = "0x...", the MAST root of the main procedure, which "midenpkg inspect" shows for the file in lib/`))
 	}
+}
+
+// maxWITFeatures caps [wit] features, since a build may read the WIT once for each.
+const maxWITFeatures = 64
+
+func (p *parser) readWITFeatures(node *tomltree.Node) []string {
+	features := p.texts(node, func(feature string) error {
+		if feature == "" || strings.Trim(strings.ToLower(feature), "abcdefghijklmnopqrstuvwxyz0123456789-") != "" {
+			return advise(fmt.Errorf("%.80q is not the name of a WIT feature", feature), "write each name as in @unstable(feature = NAME), in a string of its own")
+		}
+		return nil
+	})
+	if len(features) > maxWITFeatures {
+		p.fault(node.KeyAt, "a package can turn on at most %d WIT features", maxWITFeatures)
+	}
+	slices.Sort(features)
+	return slices.Compact(features)
 }
 
 func (p *parser) root(node *tomltree.Node) (digest mast.Digest) {

@@ -31,7 +31,7 @@ type witSupplier func(namespace, name string) (data []byte, dependency string, e
 
 // loadComponent returns the canonical binary form of the package's WIT.
 func (b *Build) loadComponent(supply witSupplier) ([]byte, error) {
-	pkg, err := b.folder.loadWIT(b.folder.WITForms(), nil, supply)
+	pkg, err := b.folder.loadWIT(b.folder.WITForms(), b.manifest.WITFeatures, supply)
 	if err != nil {
 		return nil, err
 	}
@@ -39,6 +39,7 @@ func (b *Build) loadComponent(supply witSupplier) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	b.warnOfIdleFeatures(pkg, data, supply)
 	var faults diag.List
 	for _, used := range pkg.Dependencies() {
 		if fault := b.checkDeclared(used); fault != nil {
@@ -46,6 +47,28 @@ func (b *Build) loadComponent(supply witSupplier) ([]byte, error) {
 		}
 	}
 	return data, faults.Err()
+}
+
+// warnOfIdleFeatures names the features that change nothing, as a misspelt one leaves items out in silence.
+func (b *Build) warnOfIdleFeatures(pkg *wit.Package, encoded []byte, supply witSupplier) {
+	features := b.manifest.WITFeatures
+	if len(features) == 0 {
+		return
+	}
+	text := strings.ReplaceAll(pkg.Print(), "%", "")
+	for i, feature := range features {
+		if strings.Contains(text, "@unstable(feature = "+feature+")") {
+			continue
+		}
+		// It may still turn on an item of another package.
+		without, err := b.folder.loadWIT(b.folder.WITForms(), slices.Delete(slices.Clone(features), i, i+1), supply)
+		if err != nil {
+			continue
+		}
+		if data, err := without.Encode(); err == nil && bytes.Equal(data, encoded) {
+			b.warnf("the WIT feature %q turns nothing on", feature)
+		}
+	}
 }
 
 // WITForms returns the files at the top of the folder that hold its WIT.
@@ -56,8 +79,11 @@ func (f *Folder) WITForms() []string {
 // loadWIT reads all the forms, which must agree.
 func (f *Folder) loadWIT(forms, features []string, supply witSupplier) (*wit.Package, error) {
 	if len(forms) == 0 {
-		return nil, diag.WithHint(fmt.Errorf("there is no %s, %s or %s in %s", WITFile, watFile, layout.Component, f.label),
-			"describe what the package offers in %s; the least is `package my:name; world empty {}`", WITFile)
+		err := fmt.Errorf("there is no %s, %s or %s in %s", WITFile, watFile, layout.Component, f.label)
+		if advice := f.adviceOnOtherWIT(); advice != "" {
+			return nil, diag.WithHint(err, "%s", advice)
+		}
+		return nil, diag.WithHint(err, "describe what the package offers in %s; the least is `package my:name; world empty {}`", WITFile)
 	}
 	first, err := f.loadForm(forms[0], features, supply)
 	if err != nil || len(forms) == 1 {
@@ -163,10 +189,17 @@ func (s *exactSupplier) find(name wit.PackageName) ([]byte, error) {
 
 // explain tells, of a WIT package that was not found, what its dependency holds instead.
 func (s *exactSupplier) explain(err error) error {
-	fault, ok := errors.AsType[*diag.Diagnostic](err)
-	if !ok {
-		return err
+	if faults, ok := errors.AsType[diag.List](err); ok {
+		for _, fault := range faults {
+			s.advise(fault)
+		}
+	} else if fault, ok := errors.AsType[*diag.Diagnostic](err); ok {
+		s.advise(fault)
 	}
+	return err
+}
+
+func (s *exactSupplier) advise(fault *diag.Diagnostic) {
 	if s.supply != nil && strings.HasPrefix(fault.Hint, "put its WIT") {
 		fault.Hint += ", or `midenpkg add` the package that has it"
 	}
@@ -180,7 +213,6 @@ func (s *exactSupplier) explain(err error) error {
 		}
 		break
 	}
-	return err
 }
 
 // checkDeclared demands that a WIT package which the component uses is among

@@ -2,7 +2,6 @@ package source
 
 import (
 	"io/fs"
-	"path"
 	"slices"
 	"strings"
 
@@ -17,7 +16,7 @@ func (f *Folder) topEntries() []fs.DirEntry {
 }
 
 func isOtherWIT(e fs.DirEntry) bool {
-	return !e.IsDir() && path.Ext(e.Name()) == ".wit" && !strings.EqualFold(e.Name(), WITFile)
+	return isWIT(e) && !strings.EqualFold(e.Name(), WITFile)
 }
 
 // warnOfStrays names what was probably meant for the package, but lies where a build does not look.

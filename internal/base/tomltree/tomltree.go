@@ -54,6 +54,7 @@ type Node struct {
 	Form     Form    // of a table
 	Text     string  // a string's content, or any other scalar as written
 	Children []*Node // of a table, in file order
+	Items    []*Node // of an array, with its Key; an array or table among them is left empty
 	KeyAt    Span
 	ValueAt  Span // KeyAt for a table that is not inline
 
@@ -179,6 +180,14 @@ func (r *reader) readPair(table *Node, scope []string, pair *unstable.Node) {
 		for inner := value.Children(); inner.Next(); {
 			r.readPair(node, path, inner.Node())
 		}
+	}
+	for items := value.Children(); node.Kind == Array && items.Next(); {
+		item := items.Node()
+		at := node.ValueAt // the parser gives only some kinds of value a place
+		if item.Raw.Length > 0 {
+			at = r.span(item.Raw)
+		}
+		node.Items = append(node.Items, &Node{Key: node.Key, Kind: kindOf(item.Kind), Text: string(item.Data), KeyAt: at, ValueAt: at})
 	}
 }
 
