@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 )
@@ -33,11 +34,14 @@ type Rename struct {
 
 // Generate returns a WIT package with an interface for each module that exports a
 // procedure. m gives its name, unless the exports' paths hold one already.
+//
+// The compiler's internal procedures are left out. They still take their names and
+// types, so that all else is named as it was when midenpkg wrote them too.
 func Generate(m *manifest.Manifest, exports []masp.Export, detail Detail) (text string, renames []Rename) {
 	if detail == WorldOnly {
 		exports = nil
 	}
-	g := &generator{detail: detail, names: scope{}}
+	g := &generator{detail: detail, names: scope{}, isInternal: contract.Internal(exports)}
 	modules, main := groupByModule(exports)
 	if main == nil && m.Kind == manifest.Program {
 		main = &masp.Export{Path: masmpath.Main}
@@ -53,8 +57,11 @@ func Generate(m *manifest.Manifest, exports []masp.Export, detail Detail) (text 
 
 	var body, exported strings.Builder
 	for _, mod := range modules {
-		fmt.Fprintf(&body, "\n%s", comment("", mod.path))
-		fmt.Fprintf(&body, "interface %s {\n%s}\n", escape(mod.name), g.functions("", mod.name, mod.procedures))
+		functions := g.functions("", mod.name, mod.procedures)
+		if !g.isPublic(mod) {
+			continue
+		}
+		fmt.Fprintf(&body, "\n%sinterface %s {\n%s}\n", comment("", mod.path), escape(mod.name), functions)
 		fmt.Fprintf(&exported, "%sexport %s;\n", indent, escape(mod.name))
 	}
 	entry := ""
@@ -79,6 +86,12 @@ type generator struct {
 	names   scope // of interfaces and the world
 	types   *typeTable
 	renames []Rename
+
+	isInternal func(masp.Export) bool
+}
+
+func (g *generator) isPublic(m *module) bool {
+	return slices.ContainsFunc(m.procedures, func(e masp.Export) bool { return !g.isInternal(e) })
 }
 
 func (g *generator) rename(what, from, to string) {
@@ -153,7 +166,8 @@ func (g *generator) nameModules(modules []*module) {
 				break
 			}
 		}
-		if m.name = g.names.take(wish); len(words) == 0 || m.name != words[len(words)-1] {
+		m.name = g.names.take(wish)
+		if renamed := len(words) == 0 || m.name != words[len(words)-1]; renamed && g.isPublic(m) {
 			g.rename("module", m.path, m.name)
 		}
 	}
@@ -190,6 +204,9 @@ func (g *generator) functions(keyword, owner string, procedures []masp.Export) s
 		items = append(items, fmt.Sprintf("%suse %s.{%s};\n", indent, g.types.name, strings.Join(uses, ", ")))
 	}
 	for i, e := range procedures {
+		if g.isInternal(e) {
+			continue
+		}
 		if names[i] != masmpath.Last(e.Path) && keyword == "" {
 			g.rename("procedure", e.Path, owner+"."+names[i])
 		}

@@ -145,3 +145,17 @@ func TestWasmToolsTakesItToo(t *testing.T) {
 		}
 	}
 }
+
+func TestTheCompilersOwnProceduresAreLeftOut(t *testing.T) {
+	const module = `::"miden:wallet/basic@0.1.0"`
+	text, renames := Generate(&manifest.Manifest{Name: "wallet", Version: "0.1.0"}, []masp.Export{
+		{Path: module + `::send`, Signature: &masp.Signature{Convention: masp.ComponentModel}},
+		{Path: module + `::init`, Signature: &masp.Signature{}},
+		{Path: module + `::basic_wallet::cabi_realloc`, Signature: &masp.Signature{Convention: masp.C}},
+		{Path: module + `::basic_wallet::_RNvCs1a2b_6wallet4send`},
+	}, Signatures)
+	const want = "interface basic {\n    send: func();\n}\n\nworld wallet {\n    export basic;\n}\n"
+	if !strings.HasSuffix(text, want) || strings.Count(text, "interface") != 1 || len(renames) > 0 {
+		t.Errorf("got %v and\n%s", renames, text)
+	}
+}

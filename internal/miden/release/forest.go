@@ -25,12 +25,25 @@ type Forest struct {
 	LoopsRunOnce bool
 	// OpNames has the opcodes that go by another name than in the first form.
 	OpNames map[byte]string
+
+	// Of the Miden protocol that runs on this form. No byte of a package names its version.
+	ListsAccountTypes         bool // a component's metadata says which types of account it supports
+	UnmarkedAccountProcedures bool // every export of a component is an account procedure
 }
 
 var (
-	mast0 = &Forest{Version: 0, Hash: midenhash.RPO, Decorators: true, MontgomeryKeys: true}
-	mast2 = &Forest{Version: 2, Hash: midenhash.Poseidon2A, StrippedFlag: true, StoresBatches: true, OptionalVariables: true}
-	mast3 = &Forest{Version: 3, Hash: midenhash.Poseidon2B, StrippedFlag: true, HashlessFlag: true, StoresBatches: true, DigestTables: true}
+	mast0 = &Forest{
+		Version: 0, Hash: midenhash.RPO, Decorators: true, MontgomeryKeys: true,
+		ListsAccountTypes: true, UnmarkedAccountProcedures: true,
+	}
+	mast2 = &Forest{
+		Version: 2, Hash: midenhash.Poseidon2A, StrippedFlag: true, StoresBatches: true, OptionalVariables: true,
+		ListsAccountTypes: true, UnmarkedAccountProcedures: true,
+	}
+	mast3 = &Forest{
+		Version: 3, Hash: midenhash.Poseidon2B, StrippedFlag: true, HashlessFlag: true, StoresBatches: true, DigestTables: true,
+		UnmarkedAccountProcedures: true,
+	}
 	mast4 = &Forest{Version: 4, Hash: midenhash.Poseidon2B, HashlessFlag: true, StoresBatches: true, DigestTables: true, LoopsRunOnce: true}
 	mast5 = &Forest{
 		Version: 5, Hash: midenhash.Eidos, HashlessFlag: true, StoresBatches: true, DigestTables: true, LoopsRunOnce: true,
