@@ -110,6 +110,11 @@ func (r *Reader) fetch(field string, start, n int64) {
 }
 
 func (r *Reader) uint(field string, size int64) uint64 {
+	// Most of a large file is small integers, so where eight bytes are at hand, load them at once.
+	if at := r.pos - r.windowAt; r.err == nil && at+8 <= int64(len(r.window)) {
+		r.pos += size
+		return binary.LittleEndian.Uint64(r.window[at:]) & (1<<(8*uint64(size)) - 1)
+	}
 	var b [8]byte
 	copy(b[:], r.Take(field, size))
 	return binary.LittleEndian.Uint64(b[:])

@@ -57,11 +57,13 @@ func (c *checker) optionalIndex(t *table) {
 // paddedOptionalIndex reads the form that rows have, which takes its room even when absent.
 func (c *checker) paddedOptionalIndex(t *table) {
 	present := c.U32(t.name)
-	c.limit(t.name+" flag", int(present), 1)
-	if present == 1 {
-		c.index(t)
-	} else {
+	switch present {
+	case 0:
 		c.U32(t.name)
+	case 1:
+		c.index(t)
+	default:
+		c.limit(t.name+" flag", int(present), 1)
 	}
 }
 
