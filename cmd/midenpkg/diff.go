@@ -42,9 +42,10 @@ func newDiffCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff OLD NEW",
 		Short: "Show what changed between two packages, and check the version step",
-		Long: `Verify two packages and list what differs: metadata, functions and types, procedures
-whose root changed, segments, dependencies and extras. Each may be a .mpkg, a .masp or a
-bare forest. Differences alone do not change the exit status.
+		Long: `Verify two packages and list what differs: metadata, functions and types, a
+contract's storage, procedures whose root changed, segments, dependencies and extras.
+Each may be a .mpkg, a .masp or a bare forest. Differences alone do not change
+the exit status.
 
 --semver-check fails unless the step in version announces the gravest change:
 
@@ -52,7 +53,7 @@ bare forest. Differences alone do not change the exit status.
   patch     extras, dependencies          1.2.4       0.2.4       0.0.4
   addition  a new function                1.3.0       0.2.4       0.0.4
   root      a procedure has other code    1.3.0       0.3.0       0.0.4
-  breaking  a function changed or gone    2.0.0       0.3.0       0.0.4
+  breaking  a function or slot is gone    2.0.0       0.3.0       0.0.4
 
 After a pre-release, anything may change until its release.`,
 		Example: `  midenpkg diff wallet@1.0.0.mpkg wallet@1.1.0.mpkg
@@ -72,9 +73,9 @@ func runDiff(cmd *cobra.Command, paths []string, semverCheck bool) error {
 	if err != nil {
 		return err
 	}
-	warn(cmd, slices.Concat(found.Old.Warnings, found.New.Warnings)...)
+	warn(cmd, slices.Concat(found.Old.AllWarnings(), found.New.AllWarnings())...)
 	if found.Old.Format != found.New.Format {
-		warn(cmd, "the formats differ, so only metadata, exports, code and segments are compared")
+		warn(cmd, "the formats differ, so only metadata, exports, contracts, code and segments are compared")
 	}
 	side := func(d *describe.Description) diffSide { return diffSide{d.Header, d.MidenDigest} }
 	result := diffResult{Old: side(found.Old), New: side(found.New), Impact: found.Impact(), Changes: found.Changes}
@@ -133,7 +134,7 @@ func printChange(w *bytes.Buffer, change compare.Change) {
 	case older == "" && newer == "":
 	case change.Action != compare.Changed:
 		detail = ": " + older + newer
-	case older == newer && change.Area == compare.Interface:
+	case older == newer && (change.Area == compare.Interface || change.Area == compare.Contract):
 		detail = onlyIf(change.Impact == compare.Breaking, ": a type or version that it depends on changed")
 	case older == newer:
 		detail = ": other content, still " + newer

@@ -72,7 +72,7 @@ func runInspect(cmd *cobra.Command, path string, withCommitments bool) error {
 			return fmt.Errorf("%s has no commitments: only a .masp for Miden VM %s does", path, release.Where(func(r *release.Row) bool { return r.Digest == release.DependencyDigest }))
 		}
 	}
-	warn(cmd, d.Warnings...)
+	warn(cmd, d.AllWarnings()...)
 	if err := report(cmd, value, func(w *bytes.Buffer) { printDescription(w, d, value.Commitments) }); err != nil || len(d.Problems) == 0 {
 		return err
 	}

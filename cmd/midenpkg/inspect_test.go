@@ -7,6 +7,7 @@ import (
 
 	"github.com/midenpkg/midenpkg"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/compare"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 )
 
@@ -27,5 +28,19 @@ func TestTextFromAPackageCannotForgeALine(t *testing.T) {
 	out.WriteString((&compare.StepError{Changes: []compare.Change{change}}).Error())
 	if text := out.String(); strings.Contains(text, "\nforged") || strings.ContainsAny(text, "\x1b\u202e") || !strings.Contains(text, `x\nforged\x1b`) {
 		t.Errorf("printed %q", text)
+	}
+}
+
+func TestStorageSlotsAreListed(t *testing.T) {
+	var out bytes.Buffer
+	printContract(&out, &contract.Contract{Component: &contract.Component{Slots: []contract.Slot{
+		{Name: "bank::balances", Type: "map<word, felt>", Description: "By account\nforged"},
+		{Name: "bank::limit", Type: "[most: u32, void, void, void]", Default: "[5, _, _, _]"},
+	}}})
+	const want = "\nStorage slots (2)\n" +
+		"  bank::balances  map<word, felt>                               By account\\nforged\n" +
+		"  bank::limit     [most: u32, void, void, void] = [5, _, _, _]\n"
+	if out.String() != want {
+		t.Errorf("printed %q", &out)
 	}
 }

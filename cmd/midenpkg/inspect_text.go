@@ -22,6 +22,7 @@ func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitme
 			{"dependency", c.Dependency.String()}, {"artifacts", c.Artifacts.String()}, {"package", c.Package.String()},
 		})
 	}
+	printContract(w, d.Contract)
 	printList(w, "Sections", d.Sections, func(s describe.Section) []string {
 		return []string{s.Name, fmt.Sprintf("%10s", describe.Size(s.Size)), fmt.Sprintf("%5.1f%%", 100*float64(s.Size)/float64(d.Size))}
 	})
@@ -75,6 +76,12 @@ func metadataRows(d *describe.Description) [][]string {
 		}
 	}
 	add("kind", d.Kind)
+	if c := d.Contract; c != nil && c.Kind != d.Kind {
+		add("Miden kind", c.Kind)
+	}
+	if c := d.Contract; c != nil && c.Component != nil {
+		add("component", joinWords(c.Component.Name, c.Component.Version, onlyIf(c.Component.Description != "", "("+c.Component.Description+")")))
+	}
 	add("description", d.Summary)
 	add("digest", onlyIf(d.Format == describe.Mpkg, digestText(d.Digest)))
 	add("Miden digest", digestText(d.MidenDigest))

@@ -73,10 +73,13 @@ func (c *comparison) namedProcedures() {
 		}
 		return indexByName(procedures, func(p procedure) string { return p.name })
 	}
+	internal := c.old.internalPaths()
 	compareLists(c, list(c.old), list(c.new), rule[procedure]{
-		area:    Procedures, // those that come or go are among the exports
-		show:    func(p procedure) thing { return thing{p.name, p.digest.String()} },
-		changed: func(a, b procedure) Impact { return when(a.digest != b.digest, Root) },
+		area: Procedures, // those that come or go are among the exports
+		show: func(p procedure) thing { return thing{p.name, p.digest.String()} },
+		changed: func(a, b procedure) Impact {
+			return when(a.digest != b.digest, max(Patch, when(!internal[a.name], Root)))
+		},
 	})
 }
 

@@ -49,6 +49,7 @@ type Area string
 const (
 	Metadata     Area = "metadata"
 	Interface    Area = "interface"
+	Contract     Area = "contract"
 	Procedures   Area = "procedures"
 	Externals    Area = "externals"
 	Segments     Area = "segments"
@@ -101,7 +102,7 @@ type comparison struct {
 }
 
 // Files compares two files, which the caller has verified. Of files in
-// different formats it compares only metadata, exports, code and segments.
+// different formats it compares only metadata, exports, contracts, code and segments.
 func Files(ctx context.Context, older, newer describe.File) (*Report, error) {
 	c := comparison{ctx: ctx, old: side{older, older.Describe()}, new: side{newer, newer.Describe()}, changes: []Change{}}
 	for _, s := range []side{c.old, c.new} {
@@ -116,6 +117,9 @@ func Files(ctx context.Context, older, newer describe.File) (*Report, error) {
 	}
 	if alike || len(c.old.Exports) > 0 && len(c.new.Exports) > 0 {
 		c.exports()
+	}
+	if c.old.Format != describe.Forest && c.new.Format != describe.Forest {
+		c.contract()
 	}
 	c.code()
 	c.segments()

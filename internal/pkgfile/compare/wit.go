@@ -35,7 +35,8 @@ func (c *comparison) wit() {
 	c.value(Interface, "package", older, newer, impact)
 
 	path := func(it item) string { return it.Path }
-	oldItems, newItems := c.old.items(), c.new.items()
+	newItems := c.new.items()
+	oldItems := withoutInternalItems(c.old.items(), newItems, c.old.Exports)
 	typesChanged := anyTypeChanged(indexByName(oldItems, path), indexByName(newItems, path))
 	pick := func(items []item, needed bool) map[string]item {
 		// Of another package's interfaces, the import itself says enough.

@@ -1,11 +1,15 @@
 package compare_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
+	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
@@ -64,4 +68,31 @@ func TestInterfaces(t *testing.T) {
 		"interface: changed"+api+"felt (patch)", "interface: changed demo:bank/bank#import:demo:base/types@1.1.0 (patch)")
 	wantChanges(t, encode(bank), baseAt("2.0.0"), "interface: changed"+api+"felt (breaking)", "interface: changed"+api+"id (breaking)",
 		"interface: changed demo:bank/bank#import:demo:base/types@2.0.0 (patch)")
+}
+
+// The released import wrote the compiler's own procedures into the WIT.
+func TestDroppingTheCompilersProceduresFromWITIsNoBreak(t *testing.T) {
+	forest, digests := code(mast.Version3, masttest.Add)
+	var meta strings.Builder
+	meta.WriteString("schema = 1\n")
+	for path, signature := range map[string]string{
+		`::"demo:bank/api@1.0.0"::ping`:               `extern "component-model" fn()`,
+		`::"demo:bank/api@1.0.0"::init`:               `fn()`,
+		`::"demo:bank/api@1.0.0"::bank::cabi_realloc`: `extern "C" fn()`,
+		`::"demo:bank"::"api@1.0.0"::ping`:            `extern "C" fn()`,
+	} {
+		fmt.Fprintf(&meta, "[procedures.%q]\nroot = %q\nsignature = %q\n", path, digests[0], signature)
+	}
+	encode := func(text string) []byte {
+		contents := pkgtest.Contents("bank", "1.0.0")
+		contents.Forest, contents.Extras = forest, []codec.File{{Path: "masp.toml", Data: pkgtest.Data(meta.String())}}
+		contents.Component = testenv.Must(testenv.Must(wit.Parse("bank.wit", []byte("package demo:bank@1.0.0;"+text), wit.Options{})).Encode())
+		return pkgtest.Marshal(t, contents)
+	}
+	older := encode(`interface api { ping: func(); init: func(); } interface bank { cabi-realloc: func(); } interface core { ping: func(); }
+		world w { export api; export bank; export core; }`)
+	wantChanges(t, older, encode(`interface api { ping: func(); } world w { export api; }`),
+		"interface: changed docs, gates, order or imported items (patch)")
+	wantChanges(t, encode(`interface api { ping: func(); init: func(); }`), encode(`interface api {}`),
+		"interface: removed demo:bank/api#ping (breaking)")
 }

@@ -77,8 +77,12 @@ func checkShape(t *testing.T, d *describe.Description) {
 		switch v.Kind() {
 		case reflect.Struct:
 			for i := range v.NumField() {
-				walk(v.Field(i))
+				if v.Type().Field(i).Tag.Get("json") != "-" {
+					walk(v.Field(i))
+				}
 			}
+		case reflect.Pointer:
+			walk(v.Elem())
 		case reflect.Slice:
 			if v.IsNil() {
 				t.Errorf("a %s would be null in JSON", v.Type())
@@ -115,7 +119,7 @@ func TestJSONKeys(t *testing.T) {
 	got, err := json.Marshal(d)
 	want := `{"format":"mpkg","name":"demo","version":"1.0.0","digest":null,"format_version":"1","size":0,"kind":"library","description":"",` +
 		`"miden_digest":null,"loads_on":{"vm_releases":"","networks":null,"networks_as_of":"","needs_export_vm":false},` +
-		`"miden_version":"","start":null,"docs":false,"debug":false,` +
+		`"miden_version":"","start":null,"docs":false,"debug":false,"contract":null,` +
 		`"sections":[{"name":"metadata","offset":0,"size":9,"custom":false,"data_size":9}],` +
 		`"mast":{"version":"0.0.4","vm_releases":"0.24 to 0.36","nodes":0,"advice_entries":0},` +
 		`"wit":{"package":"demo:empty","items":[{"kind":"world","path":"demo:empty/empty","signature":"world demo:empty/empty","imported":false,"exported":false,"foreign":false}]},` +

@@ -3,6 +3,7 @@ package describe
 import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -33,6 +34,8 @@ type Description struct {
 	Start        *mast.Digest `json:"start"` // a program's entrypoint or a library's start
 	Docs         bool         `json:"docs"`
 	Debug        bool         `json:"debug"`
+
+	Contract *contract.Contract `json:"contract"` // nil for a package that is none
 
 	Sections     []Section     `json:"sections"`
 	Code         Code          `json:"mast"`
@@ -87,6 +90,13 @@ type Export struct {
 	Signature  string       `json:"signature"` // or a constant's value, or a type's definition; "" if not known
 	Attributes string       `json:"attributes"`
 	Digest     *mast.Digest `json:"digest"` // of a procedure
+
+	// Name and Module are the last part of Path and the others, without quotes.
+	Name   string `json:"name"`
+	Module string `json:"module"`
+	// Internal marks a procedure that the Rust compiler exports for its own use.
+	Internal bool            `json:"internal"`
+	Markers  []contract.Role `json:"-"`
 }
 
 // Code sums up the forest.

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/masp"
@@ -76,6 +78,7 @@ func (u Upstream) Describe() *Description {
 	for _, dep := range p.Dependencies {
 		d.Dependencies = append(d.Dependencies, Dependency{Name: dep.Name, Requirement: dep.Version, Digest: &dep.Digest})
 	}
+	d.Contract = contract.Read(contract.SourceOf(p))
 	d.setCode(p.Forest(), d.setExports(slices.Concat(p.Exports, p.Library)))
 	return d
 }
@@ -101,10 +104,11 @@ func upstreamSections(p *masp.Package) (sections []Section) {
 // setExports lists each export once, and returns the names of the procedures.
 func (d *Description) setExports(exports []masp.Export) map[mast.Digest][]string {
 	names, listed := map[mast.Digest][]string{}, map[[2]string]bool{}
+	isInternal := contract.Internal(exports)
 	for _, export := range exports {
 		if key := [2]string{export.Kind.String(), export.Path}; !listed[key] {
 			listed[key] = true
-			d.Exports = append(d.Exports, upstreamExport(export))
+			d.Exports = append(d.Exports, upstreamExport(export, isInternal(export)))
 		}
 		if export.Kind == masp.ProcedureExport {
 			names[export.Digest] = append(names[export.Digest], export.Path)
@@ -113,8 +117,11 @@ func (d *Description) setExports(exports []masp.Export) map[mast.Digest][]string
 	return names
 }
 
-func upstreamExport(export masp.Export) Export {
-	e := Export{Kind: export.Kind.String(), Path: export.Path}
+func upstreamExport(export masp.Export, internal bool) Export {
+	e := Export{Kind: export.Kind.String(), Path: export.Path, Name: export.Path, Internal: internal, Markers: contract.Markers(export)}
+	if parts, err := masmpath.Split(export.Path); err == nil {
+		e.Module, e.Name = strings.Join(parts[:len(parts)-1], "::"), parts[len(parts)-1]
+	}
 	switch export.Kind {
 	case masp.ConstantExport:
 		e.Signature = export.Value.String()

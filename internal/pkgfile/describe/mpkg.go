@@ -86,6 +86,7 @@ func (p Package) describeExports(d *Description, forest *mast.Forest) (map[mast.
 	if forest != nil {
 		exports = d.dropStale(exports, forest)
 	}
+	d.Contract = p.contract(meta, exports)
 	return d.setExports(exports), nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
@@ -86,6 +87,9 @@ func export(pkg *codec.Package, opts Options) (*exporter, error) {
 	ex.Digest = digestFor(ex.Package, ex.row)
 	ex.warnOfMissingKernel()
 	ex.warnOfNewIdentity()
+	if c := contract.Read(contract.SourceOf(ex.Package)); c != nil && !opts.outline {
+		ex.Warnings = append(ex.Warnings, c.Problems...)
+	}
 	return ex, nil
 }
 
