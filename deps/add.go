@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/deps/internal/edit"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/edit"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 

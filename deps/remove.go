@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/midenpkg/midenpkg/deps/internal/edit"
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/edit"
 )
 
 // Remove deletes dependencies from the manifest of the folder dir, leaving the

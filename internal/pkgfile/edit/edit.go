@@ -38,6 +38,18 @@ func Remove(data []byte, name string) ([]byte, error) {
 	return rewrite(data, func(e *editor) { e.remove(section, name) })
 }
 
+// SetText makes a key of a table, such as the version of [package], a string. The table must have some key.
+func SetText(data []byte, table, key, text string) ([]byte, error) {
+	return rewrite(data, func(e *editor) {
+		if node := e.Root.Get(table, key); node != nil {
+			e.replace(node.ValueAt, tomltree.Quote(text))
+			return
+		}
+		pairs := slices.DeleteFunc(e.statementsUnder(table), func(s tomltree.Statement) bool { return s.Header || len(s.Path) != 2 })
+		e.insertAfter(pairs[len(pairs)-1], []string{table, key}, tomltree.Quote(text))
+	})
+}
+
 // rewrite applies change to the clean text and saves that as the file was saved.
 func rewrite(data []byte, change func(*editor)) ([]byte, error) {
 	text, err := textfile.Decode(manifest.FileName, data)
