@@ -16,14 +16,18 @@ import (
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-// checkTheCratesSeeNoChange compares all that the crates report but the node counts and debug sections.
+// checkTheCratesSeeNoChange compares all that the crates report but the node counts and what debug data
+// changes, which in the recent releases includes the bytes of an embedded kernel.
 func checkTheCratesSeeNoChange(t *testing.T, file string) {
 	t.Helper()
-	vm := oracletest.ForMAST(int(decodedMASP(t, file).Forest().Version()))
+	vm := oracletest.ForFile(t, file)
 	facts := func(path string) oracletest.Package {
 		p := vm.Describe(t, path)
 		p.Forest = oracletest.Forest{AdviceEntries: p.Forest.AdviceEntries}
-		p.Sections = slices.DeleteFunc(p.Sections, func(s oracletest.Section) bool { return masp.Section{ID: s.ID}.IsDebug() })
+		p.Commitments.Artifacts, p.Commitments.Package = mast.Digest{}, mast.Digest{}
+		p.Sections = slices.DeleteFunc(p.Sections, func(s oracletest.Section) bool {
+			return masp.Section{ID: s.ID}.IsDebug() || s.ID == "kernel" && slices.Contains(oracletest.Recent, vm)
+		})
 		return p
 	}
 	if got, want := facts(throughMpkg(t, file, false)), facts(file); !reflect.DeepEqual(got, want) {
@@ -81,7 +85,7 @@ func TestExportedExamplesRun(t *testing.T) {
 		36: {Files: []string{export("calculator", builder.ExportOptions{Link: true})}, Stack: []uint64{12, 18}},
 		25: {Files: []string{export("calculator", apart), export("mathlib", builder.ExportOptions{})}, Stack: []uint64{15, 10}},
 	} {
-		if got := oracletest.VM23.Run(t, p); got[0] != want {
+		if got := oracletest.VM35.Run(t, p); got[0] != want {
 			t.Errorf("got %v, want %d on top", got, want)
 		}
 	}
@@ -97,7 +101,7 @@ func TestTheAssemblerLinksAgainstAHandWrittenLibrary(t *testing.T) {
 				}
 			}
 			tree := sourceTree{"lib/code.mast": fileText(t, vm.Fixture(t, "library.mast")), "etc/masp.toml": names}
-			library, dir := exportedFile(t, tree.write(t), builder.ExportOptions{}), t.TempDir()
+			library, dir := exportedFile(t, tree.write(t), builder.ExportOptions{VM: vm.Version(t)}), t.TempDir()
 			pkgtest.WriteFiles(t, dir, sourceTree{"main.masm": "begin exec.::sample::square exec.::sample::inner::again end"})
 			program := filepath.Join(dir, "main.masp")
 			vm.Assemble(t, "program", filepath.Join(dir, "main.masm"), "--name", "main", "--link", library, "--masp", program)

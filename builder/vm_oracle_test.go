@@ -34,9 +34,9 @@ func TestTheExampleRunsAlikeAfterPacking(t *testing.T) {
 	program := oracletest.Program{
 		Files: []string{filepath.Join(dir, "lib", "fibonacci.mast")}, Entry: pkgtest.Parse(t, data).Manifest().Start, Stack: []uint64{20},
 	}
-	before := oracletest.VM23.Run(t, program)
+	before := oracletest.VM35.Run(t, program)
 	program.Files = loadedByTheVM(t, data)
-	if after := oracletest.VM23.Run(t, program); after != before || after[0] != 6765 {
+	if after := oracletest.VM35.Run(t, program); after != before || after[0] != 6765 {
 		t.Errorf("before %v, after %v", before, after)
 	}
 }

@@ -23,11 +23,11 @@ func TestTheVendoredCalculatorRunsOnTheVM(t *testing.T) {
 	_, library := unpack(testenv.Must(os.ReadFile(filepath.Join(dir, "etc", "vendor", "examples", "mathlib@0.1.0.mpkg"))))
 
 	program := oracletest.Program{Files: own, Entry: pkgtest.Parse(t, data).Manifest().Start, Stack: []uint64{84, 36}}
-	if oracletest.VM23.Try(t, new(any), program.Args()...) == nil {
+	if oracletest.VM35.Try(t, new(any), program.Args()...) == nil {
 		t.Error("the program runs without the library, so this test shows nothing")
 	}
 	program.Files = append(program.Files, library...)
-	if stack := oracletest.VM23.Run(t, program); stack[0] != 12*12 {
+	if stack := oracletest.VM35.Run(t, program); stack[0] != 12*12 {
 		t.Errorf("the stack is %v, want 144 on top", stack)
 	}
 }

@@ -33,7 +33,7 @@ func TestReadsWhatTheCratesRead(t *testing.T) {
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			p := checkRoundTrip(t, readFile(t, path))
-			want := oracletest.ForMAST(int(p.Forest().Version())).Describe(t, path)
+			want := oracletest.ForFile(t, path).Describe(t, path)
 			if p.Digest() != want.Digest || p.Name != want.Name || p.Version != want.Version || p.Kind.String() != want.Kind ||
 				len(p.Exports) != len(want.Exports) || len(p.Dependencies) != len(want.Dependencies) || len(p.Sections) != len(want.Sections) {
 				t.Fatalf("got %s %s %s %s, want %+v", p.Name, p.Version, p.Kind, p.Digest(), want)

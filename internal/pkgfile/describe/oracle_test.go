@@ -18,6 +18,11 @@ func TestDescriptionsAgreeWithTheMidenCrates(t *testing.T) {
 		oracletest.VM22: oracletest.RealFiles(t, "masp4-mast2-*"),
 		oracletest.VM23: oracletest.RealFiles(t, "masp4-mast3-*"),
 		oracletest.VM25: {oracletest.VM25.Fixture(t, "library.masp"), oracletest.VM25.Fixture(t, "syscall.masp")},
+		oracletest.VM29: oracletest.VM29.CoreLibrary(t),
+		oracletest.VM35: oracletest.VM35.CoreLibrary(t),
+		oracletest.VM36: {oracletest.VM36.Fixture(t, "types.masp"), oracletest.VM36.Fixture(t, "syscall.masp")},
+
+		oracletest.VM100: {oracletest.VM100.Fixture(t, "types.masp"), oracletest.VM100.Fixture(t, "syscall.masp")},
 	} {
 		for _, path := range paths {
 			t.Run(filepath.Base(path), func(t *testing.T) {

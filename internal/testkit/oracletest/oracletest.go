@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -38,8 +39,8 @@ const (
 	VM100 VM = "1.0.0-rc.0" // MAST 0.0.5, MASP 8; optimized for forests
 )
 
-// All lists the releases up to 0.25, oldest first.
-var All = []VM{VM20, VM22, VM23, VM25}
+// All lists the releases, oldest first.
+var All = []VM{VM20, VM22, VM23, VM25, VM29, VM35, VM36, VM100}
 
 // Recent lists the releases whose oracle can strip a package and has a core library.
 var Recent = []VM{VM29, VM35, VM36, VM100}
@@ -59,7 +60,19 @@ func (vm VM) Version(tb testing.TB) string {
 
 // ForMAST returns a release that reads MAST version 0.0.patch.
 func ForMAST(patch int) VM {
-	return map[int]VM{0: VM20, 2: VM22, 3: VM23, 4: VM25, 5: VM100}[patch]
+	return map[int]VM{0: VM20, 2: VM22, 3: VM23, 4: VM35, 5: VM100}[patch]
+}
+
+// ForFile returns the newest release whose crates load a file.
+func ForFile(tb testing.TB, path string) VM {
+	tb.Helper()
+	for _, vm := range slices.Backward(All) {
+		if vm.Loads(tb, path) == nil {
+			return vm
+		}
+	}
+	tb.Fatalf("no release loads %s", path)
+	return ""
 }
 
 // Fixture returns the path of a committed file that this release assembled.
