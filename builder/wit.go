@@ -8,7 +8,9 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/wit"
 )
@@ -53,4 +55,26 @@ func LoadWIT(ctx context.Context, path string, opts WITOptions) (*wit.Package, e
 		}
 	}
 	return wit.Load(os.DirFS(dir), name, wit.Options{Features: opts.Features, DisplayDir: dir})
+}
+
+// WriteWIT writes the binary form of pkg, which was read from the path source, to the
+// file output, and returns its size. It replaces only a WebAssembly binary, and never source.
+func WriteWIT(pkg *wit.Package, source, output string) (int, error) {
+	sourceInfo, _ := os.Stat(source)
+	if outputInfo, err := os.Stat(output); err == nil && os.SameFile(sourceInfo, outputInfo) {
+		return 0, diag.WithHint(fmt.Errorf("%s is a source, and would be lost", output), "choose another output with -o")
+	}
+	if err := filekind.Wasm.CheckOutput(output); err != nil {
+		return 0, err
+	}
+	data, err := pkg.Encode()
+	if err != nil {
+		return 0, err
+	}
+	prune, err := atomicfs.MakeFolder(filepath.Dir(output))
+	if err != nil {
+		return 0, err
+	}
+	defer prune()
+	return len(data), atomicfs.WriteFile(output, data, 0o666)
 }

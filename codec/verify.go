@@ -2,7 +2,6 @@ package codec
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -95,8 +94,10 @@ func (p *Package) verifyHashes(ctx context.Context, progress func(done, total in
 	other.Wait()
 
 	switch {
-	case contentErr != nil || packageErr != nil:
-		return cmp.Or(contentErr, packageErr)
+	case contentErr != nil:
+		return contentErr
+	case packageErr != nil:
+		return packageErr
 	case !bytes.Equal(contentMAC.Sum(nil), p.contentDigest):
 		return faultf("content_digest", p.sections.Metadata.Offset-macSize, "it does not match the content: %w", ErrDamaged)
 	case !bytes.Equal(packageMAC.Sum(nil), p.digest[:]):
@@ -116,12 +117,14 @@ func (p *Package) hashContent(ctx context.Context, mac hash.Hash) (elementFault,
 			elementFault = &FormatError{Offset: bad.Offset, Field: "segment data", Err: bad}
 		}
 	}
+	if err := p.scan(ctx, p.sections.Metadata, mac, nil); err != nil {
+		return nil, err
+	}
+	if err := p.scan(ctx, p.sections.Rodata, mac, checkElements); err != nil {
+		return nil, err
+	}
 	rest := p.sections.Rodata.end()
-	err = cmp.Or(
-		p.scan(ctx, p.sections.Metadata, mac, nil),
-		p.scan(ctx, p.sections.Rodata, mac, checkElements),
-		p.scan(ctx, Span{rest, p.Size() - rest}, mac, nil))
-	return elementFault, err
+	return elementFault, p.scan(ctx, Span{rest, p.Size() - rest}, mac, nil)
 }
 
 // scanSize keeps a chunk within a core's second-level cache.
@@ -181,7 +184,10 @@ func (v *verifier) readThroughExtras(ctx context.Context, p *Package) error {
 			return nil
 		})
 	}
-	return cmp.Or(group.Wait(), ctx.Err())
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
 }
 
 func readThrough(extra Extra) error {

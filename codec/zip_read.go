@@ -17,17 +17,18 @@ const (
 	zipSearchBytes = 128 << 10
 )
 
-// A rationedReader fails once its ration is used up. It keeps archive/zip
+// A budgetReader fails once it has read more than its budget. It keeps archive/zip
 // from loading an endless directory before we get to count the entries.
-type rationedReader struct {
+type budgetReader struct {
 	io.ReaderAt
-	ration   int
-	rationed bool
+	budget  int
+	limited bool
 }
 
-func (r *rationedReader) ReadAt(p []byte, offset int64) (int, error) {
-	if r.rationed {
-		if r.ration -= len(p); r.ration < 0 {
+func (r *budgetReader) ReadAt(p []byte, offset int64) (int, error) {
+	if r.limited {
+		r.budget -= len(p)
+		if r.budget < 0 {
 			return 0, fmt.Errorf("the zip directory is %w of %d bytes", ErrTooLarge, MaxDirectoryBytes)
 		}
 	}
@@ -35,12 +36,12 @@ func (r *rationedReader) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func openZip(data *io.SectionReader) (*zip.Reader, error) {
-	source := &rationedReader{ReaderAt: data, ration: MaxDirectoryBytes + zipSearchBytes, rationed: true}
+	source := &budgetReader{ReaderAt: data, budget: MaxDirectoryBytes + zipSearchBytes, limited: true}
 	archive, err := zip.NewReader(source, data.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // checkExtraPaths is stricter, and names the path
 		return nil, err
 	}
-	source.rationed = false
+	source.limited = false
 	archive.RegisterDecompressor(zip.Deflate, newInflater)
 	return archive, nil
 }

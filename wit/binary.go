@@ -2,7 +2,6 @@ package wit
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -49,7 +48,10 @@ func decodeModel(data []byte) (*model.Package, error) {
 func fromBinary(data []byte, pkg *model.Package) (*Package, error) {
 	pkg.ShareUnnamed()
 	encoded, err := encode.Package(pkg)
-	if fault, ok := errors.AsType[*diag.Diagnostic](cmp.Or(err, encoded.Invalid)); ok {
+	if err == nil {
+		err = encoded.Invalid
+	}
+	if fault, ok := errors.AsType[*diag.Diagnostic](err); ok {
 		return nil, &FormatError{Field: "package", Message: fault.Message, Hint: fault.Hint}
 	}
 	canonical, kept := withTracesOfText(data, encoded, pkg)

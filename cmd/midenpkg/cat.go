@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -73,12 +72,12 @@ func printFile(ctx context.Context, out io.Writer, file layout.File) error {
 	if isTerminal(out) {
 		return safetext.Copy(out, in)
 	}
-	for err == nil {
-		_, err = io.CopyN(out, in, copyStep)
-		err = cmp.Or(err, ctx.Err())
+	for ctx.Err() == nil {
+		if _, err := io.CopyN(out, in, copyStep); err == io.EOF { //nolint:errorlint // a wrapped one is a fault of the package
+			return nil
+		} else if err != nil {
+			return err
+		}
 	}
-	if err == io.EOF { //nolint:errorlint // a wrapped one is a fault of the package
-		return nil
-	}
-	return err
+	return ctx.Err()
 }

@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/signing"
 )
@@ -36,33 +34,17 @@ func runKeygen(cmd *cobra.Command, path string, unencrypted bool) error {
 	if path != "" && os.IsPathSeparator(path[len(path)-1]) || filepath.Ext(path) == ".pub" {
 		return usageErrorf("KEY names the secret key's file, such as release.key; the public key goes beside it")
 	}
-	secretPath, err := secretKeyPath(path)
+	secretPath, publicPath, err := signing.KeyPaths(path)
 	if err != nil {
 		return err
 	}
-	publicPath := strings.TrimSuffix(secretPath, ".key") + ".pub"
-	atomicfs.Sweep(filepath.Dir(secretPath))
-	for _, taken := range []string{secretPath, publicPath} {
-		if _, err := os.Lstat(taken); err == nil {
-			return diag.WithHint(fmt.Errorf("%s exists, and a key is never replaced", taken), "choose another name, or move it away")
+	key, err := signing.CreateKey(secretPath, publicPath, func() (string, error) {
+		if unencrypted {
+			return "", nil
 		}
-	}
-	password := ""
-	if !unencrypted {
-		if password, err = choosePassword(cmd); err != nil {
-			return err
-		}
-	}
-	key, err := signing.GenerateKey()
+		return choosePassword(cmd)
+	})
 	if err != nil {
-		return err
-	}
-	prune, err := atomicfs.MakeFolder(filepath.Dir(secretPath))
-	if err != nil {
-		return err
-	}
-	defer prune()
-	if err := key.Save(secretPath, publicPath, password); err != nil {
 		return err
 	}
 	value := struct {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,7 +45,10 @@ func execute(ctx context.Context, root *cobra.Command) (*cobra.Command, error) {
 		_, helpErr = text.WriteTo(out)
 	})
 	cmd, err := root.ExecuteContextC(ctx)
-	if unprinted, ok := cmp.Or(err, helpErr).(*fs.PathError); ok { //nolint:errorlint // a command's own errors come wrapped
+	if err == nil {
+		err = helpErr
+	}
+	if unprinted, ok := err.(*fs.PathError); ok { //nolint:errorlint // a command's own errors come wrapped
 		return cmd, failure{unprinted}
 	}
 	return cmd, err

@@ -4,29 +4,19 @@ import (
 	"errors"
 	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/base/home"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
 const passwordVariable = "MIDENPKG_KEY_PASSWORD"
 
-// secretKeyPath returns path, or the user's own key if that is "".
-func secretKeyPath(path string) (string, error) {
-	if path != "" {
-		return path, nil
-	}
-	dir, err := home.Config("keys")
-	return filepath.Join(dir, "default.key"), err
-}
-
+// loadSecretKey reads the key at path, or the user's default key if that is "".
 func loadSecretKey(cmd *cobra.Command, path string) (*signing.SecretKey, error) {
-	path, err := secretKeyPath(path)
+	path, _, err := signing.KeyPaths(path)
 	if err != nil {
 		return nil, err
 	}

@@ -4,15 +4,12 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
@@ -59,36 +56,21 @@ func runWITEncode(cmd *cobra.Command, path, output string) error {
 	// A usual package is then done before the first collection.
 	defer debug.SetGCPercent(debug.SetGCPercent(400))
 
-	source, _ := os.Stat(path)
-	if target, err := os.Stat(output); err == nil && os.SameFile(source, target) {
-		return diag.WithHint(fmt.Errorf("%s is a source, and would be lost", output), "choose another output with -o")
-	}
-	if err := filekind.Wasm.CheckOutput(output); err != nil {
-		return err
-	}
 	pkg, err := loadWIT(cmd, path)
 	if err != nil {
 		return err
 	}
-	data, err := pkg.Encode()
+	size, err := builder.WriteWIT(pkg, path, output)
 	if err != nil {
-		return err
-	}
-	prune, err := atomicfs.MakeFolder(filepath.Dir(output))
-	if err != nil {
-		return err
-	}
-	defer prune()
-	if err := atomicfs.WriteFile(output, data, 0o666); err != nil {
 		return err
 	}
 	result := struct {
 		Path    string          `json:"path"`
 		Package wit.PackageName `json:"package"`
 		Size    int             `json:"size"`
-	}{output, pkg.Name(), len(data)}
+	}{output, pkg.Name(), size}
 	return report(cmd, result, func(w *bytes.Buffer) {
-		fmt.Fprintf(w, "encoded %s to %s (%d bytes)\n", pkg.Name(), safetext.Line(output), len(data))
+		fmt.Fprintf(w, "encoded %s to %s (%d bytes)\n", pkg.Name(), safetext.Line(output), size)
 	})
 }
 

@@ -2,7 +2,6 @@
 package scaffold
 
 import (
-	"cmp"
 	"embed"
 	"errors"
 	"fmt"
@@ -165,7 +164,11 @@ func writeFolder(dir string, files map[string]string) error {
 	defer stage.Discard()
 	for name, text := range files {
 		path := filepath.Join(stage.Path(), name)
-		if err := cmp.Or(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(text), 0o666)); err != nil {
+		err := os.MkdirAll(filepath.Dir(path), 0o777)
+		if err == nil {
+			err = os.WriteFile(path, []byte(text), 0o666)
+		}
+		if err != nil {
 			return atomicfs.WriteError(filepath.Join(dir, name), err)
 		}
 	}
