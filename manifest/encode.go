@@ -16,6 +16,7 @@ func (m *Manifest) Encode() []byte {
 	if m.MidenVersion != "" {
 		fmt.Fprintf(&out, "miden-version = %s\n", tomltree.Quote(m.MidenVersion))
 	}
+	out.WriteString(m.About.Encode())
 
 	section, startKey := m.Kind.keys()
 	fmt.Fprintf(&out, "\n[%s]\n", section)

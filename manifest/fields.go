@@ -15,7 +15,7 @@ var sectionNames = []string{"package", "lib", "bin", "rodata", "extras", "depend
 
 // sectionKeys lists the sections whose keys are fixed.
 var sectionKeys = map[string][]string{
-	"package": {"name", "version", "miden-version"},
+	"package": {"name", "version", "miden-version", "description", "license", "authors", "repository", "keywords", "readme", "metadata"},
 	"wit":     {"features"},
 	"lib":     {"start"},
 	"bin":     {"entrypoint"},
@@ -37,13 +37,7 @@ type table struct {
 	misspelt map[string]bool // keys that the author seems to have meant
 }
 
-// advice is an error with the hint for its diagnostic.
-type advice struct {
-	error
-	hint string
-}
-
-func advise(err error, hint string) error { return advice{err, hint} }
+func advise(err error, hint string) error { return diag.WithHint(err, "%s", hint) }
 
 func asDiagnostic(fileName string, err error) *Diagnostic {
 	if d, ok := errors.AsType[*Diagnostic](err); ok {
@@ -72,8 +66,7 @@ func (p *parser) fault(at tomltree.Span, format string, args ...any) *Diagnostic
 // check reports err, if there is one, and returns whether all is well.
 func (p *parser) check(at tomltree.Span, err error) bool {
 	if err != nil {
-		a, _ := errors.AsType[advice](err)
-		p.fault(at, "%v", err).Hint = a.hint
+		p.fault(at, "%v", err).Hint = strings.Join(diag.Hints(err), "; ")
 	}
 	return err == nil
 }

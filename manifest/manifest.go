@@ -39,6 +39,8 @@ type Manifest struct {
 	Docs         bool
 	Debug        bool
 
+	About About
+
 	// Rodata is the [rodata] section. It is nil when there is no such section,
 	// and only then does the rodata folder count. Parse sorts it by address.
 	Rodata []Segment

@@ -61,6 +61,8 @@ func (p *parser) readPackage(m *Manifest, section *tomltree.Node) {
 	m.Name = p.text(p.require(fields, "name", `add name = "my-package"`), checkNameWithAdvice)
 	m.Version = p.text(p.require(fields, "version", `add version = "0.1.0"`), CheckVersion)
 	m.MidenVersion = p.text(fields.Get("miden-version"), CheckVersion)
+	m.About = p.readAbout(fields)
+	p.is(fields.Get("metadata"), tomltree.Table) // its content belongs to other tools
 }
 
 func (p *parser) readKind(m *Manifest, root *table) {

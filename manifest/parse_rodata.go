@@ -59,7 +59,7 @@ func (p *parser) readSegment(entry *tomltree.Node) Segment {
 	if file == nil && content == nil && !fields.misspelt["path"] && !fields.misspelt["content"] {
 		p.missing(fields, `"path" or "content"`, `add path = "file" or content = "0x..."`)
 	}
-	s.Path = p.path(file, checkSegmentPath)
+	s.Path = p.path(file, checkInnerPath)
 	p.text(content, func(text string) (err error) {
 		s.Content, err = parseContent(text)
 		return err

@@ -105,7 +105,8 @@ func checkDependencyPath(path string) error {
 	return nil
 }
 
-func checkSegmentPath(path string) error {
+// checkInnerPath accepts the path of a file inside the package folder.
+func checkInnerPath(path string) error {
 	hasDrive := len(path) >= 2 && path[1] == ':'
 	if path == ".." || strings.HasPrefix(path, "../") || strings.HasPrefix(path, "/") || hasDrive {
 		return fmt.Errorf("the path %.80q leaves the package folder", path)

@@ -27,6 +27,9 @@ func (m *Manifest) Validate() error {
 	case m.Kind == Program && m.Start.IsZero():
 		return errors.New("a program needs an entrypoint")
 	}
+	if err := m.About.Validate(); err != nil {
+		return err
+	}
 	if err := validateSegments(m.Rodata); err != nil {
 		return err
 	}
@@ -55,7 +58,7 @@ func (s *Segment) validate() error {
 	case (s.Path == "") == (s.Content == nil):
 		return errors.New("it needs exactly one of path and content")
 	case s.Path != "":
-		if err := checkSegmentPath(s.Path); err != nil {
+		if err := checkInnerPath(s.Path); err != nil {
 			return err
 		}
 	}

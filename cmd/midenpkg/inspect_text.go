@@ -39,7 +39,7 @@ func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitme
 		return []string{fmt.Sprintf("word %#x", s.Base), describe.Size(s.Size)}
 	})
 	printList(w, "Dependencies", d.Dependencies, func(dep describe.Dependency) []string {
-		return []string{dep.Name, dep.Requirement, joinWords(digestText(dep.Digest), onlyIf(dep.Vendored, "(vendored)"))}
+		return []string{dep.Name, dep.Requirement, joinWords(digestText(dep.Digest), onlyIf(dep.Vendored, "(vendored)"), onlyIf(dep.Provided, "(provided)"))}
 	})
 	printList(w, "Extras", d.Extras, func(e describe.Extra) []string { return []string{e.Path, describe.Size(e.Size)} })
 	printList(w, "Vendored packages", d.Vendored, func(v describe.Vendored) []string {
@@ -82,7 +82,12 @@ func metadataRows(d *describe.Description) [][]string {
 	if c := d.Contract; c != nil && c.Component != nil {
 		add("component", joinWords(c.Component.Name, c.Component.Version, onlyIf(c.Component.Description != "", "("+c.Component.Description+")")))
 	}
-	add("description", d.Summary)
+	add("description", strings.Join(strings.Fields(d.Summary), " "))
+	add("license", d.License)
+	add("authors", strings.Join(d.Authors, ", "))
+	add("repository", d.Repository)
+	add("keywords", strings.Join(d.Keywords, ", "))
+	add("readme", d.Readme)
 	add("digest", onlyIf(d.Format == describe.Mpkg, digestText(d.Digest)))
 	add("Miden digest", digestText(d.MidenDigest))
 	if d.Code.Nodes > 0 && len(d.Problems)+len(d.Warnings) == 0 {

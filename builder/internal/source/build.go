@@ -100,6 +100,7 @@ func (b *Build) Gather(ctx context.Context) (*codec.Contents, error) {
 	b.warnOfStrays(forest)
 
 	stored := *b.manifest
+	stored.About.Readme = extras.readme
 	stored.Debug, stored.Dependencies = extras.debug, resolved.graph.Manifest.Dependencies
 	files, err := supplement.Add(append(extras.files, resolved.vendored...), &stored)
 	if err != nil {

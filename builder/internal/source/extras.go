@@ -27,6 +27,8 @@ type extras struct {
 	files []codec.File // less the packages in etc/vendor, which go in only if needed
 	debug bool         // whether files has debug data
 
+	readme string // its path in the package, if the manifest names one
+
 	folders int
 }
 
@@ -46,7 +48,9 @@ func (b *Build) loadExtras(ctx context.Context) (*extras, error) {
 	if b.manifest.Debug && !found.debug {
 		b.warnf("debug is on, but there is nothing in %s; the package has no debug data", b.folder.name(debugPath))
 	}
-	return &found, nil
+	var err error
+	found.readme, err = b.addReadme(&found)
+	return &found, err
 }
 
 func (b *Build) switchedOff(path string) bool {

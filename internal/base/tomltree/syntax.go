@@ -97,3 +97,12 @@ func QuoteKey(key string) string {
 	}
 	return Quote(key)
 }
+
+// QuoteList writes an array of strings on one line.
+func QuoteList(items []string) string {
+	quoted := make([]string, len(items))
+	for i, item := range items {
+		quoted[i] = Quote(item)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
+}

@@ -150,7 +150,7 @@ func (r *reader) readHeader(expression *unstable.Node) {
 	switch {
 	case node == nil:
 	case expression.Kind == unstable.ArrayTable && (fresh || node.Kind == Array):
-		node.Kind = Array
+		node.Kind, node.Form = Array, Header
 	case expression.Kind == unstable.ArrayTable || node.Kind != Table || node.Form != Implied:
 		r.redefined(node, expression)
 	default:
@@ -192,7 +192,7 @@ func (r *reader) readPair(table *Node, scope []string, pair *unstable.Node) {
 }
 
 // descend follows an expression's key from table, making tables of the given
-// form on the way. It returns a nil node once it has reported a fault.
+// form on the way. It returns a nil node for what is skipped, or once it has reported a fault.
 func (r *reader) descend(table *Node, scope []string, expression *unstable.Node, form Form) (node *Node, path []string, fresh bool) {
 	node, path = table, slices.Clip(scope)
 	for keys := expression.Key(); keys.Next(); {
@@ -205,6 +205,9 @@ func (r *reader) descend(table *Node, scope []string, expression *unstable.Node,
 		if fresh = node == nil; fresh {
 			node = &Node{Key: key, Kind: Table, Form: form, KeyAt: at, ValueAt: at}
 			parent.add(node)
+		}
+		if node.Kind == Array && node.Form == Header && form == Implied && !keys.IsLast() {
+			return nil, nil, false // what lies inside an array of tables is skipped
 		}
 		closed := node.Kind != Table || node.Form == Inline || form == Dotted && node.Form != Dotted
 		if closed && !keys.IsLast() {

@@ -1,6 +1,8 @@
 package describe
 
 import (
+	"cmp"
+
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
@@ -24,6 +26,12 @@ type Description struct {
 	Size          int64  `json:"size"`
 	Kind          string `json:"kind"`
 	Summary       string `json:"description"`
+
+	License    string   `json:"license"`
+	Authors    []string `json:"authors"`
+	Repository string   `json:"repository"` // any text; only an http or https address may become a link
+	Keywords   []string `json:"keywords"`
+	Readme     string   `json:"readme"` // one of Extras
 
 	// MidenDigest is the digest by which the Miden tools know the package, or its
 	// export. It is nil where that would cover dependencies which are not at hand.
@@ -127,6 +135,7 @@ type Dependency struct {
 	Requirement string       `json:"requirement"`
 	Digest      *mast.Digest `json:"digest"`
 	Vendored    bool         `json:"vendored"`
+	Provided    bool         `json:"provided"` // by the VM's host
 }
 
 // An Extra is a file under etc/.
@@ -168,11 +177,20 @@ func (d *Description) StartRole() string {
 func newDescription(header Header, size int64) *Description {
 	return &Description{
 		Header: header, Size: size, Loads: loadsOn(nil),
+		Authors: []string{}, Keywords: []string{},
 		Sections: []Section{}, WIT: Interface{Items: []Item{}}, Exports: []Export{},
 		Roots: []Root{}, Externals: []mast.Digest{},
 		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},
 		Problems: []string{}, Warnings: []string{},
 	}
+}
+
+// setAbout takes the manifest's description over the one that an imported package came with.
+func (d *Description) setAbout(about manifest.About) {
+	d.Summary = cmp.Or(about.Description, d.Summary)
+	d.License, d.Repository, d.Readme = about.License, about.Repository, about.Readme
+	d.Authors = append(d.Authors, about.Authors...)
+	d.Keywords = append(d.Keywords, about.Keywords...)
 }
 
 // note records err as a problem, and reports whether there was none.

@@ -10,8 +10,10 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -29,7 +31,10 @@ func (p Package) Header() Header {
 
 // Describe implements [File].
 func (p Package) Describe() *Description {
-	m := p.Manifest()
+	m, err := supplement.Manifest(p.Package)
+	if err != nil { // describeExtras or Verify names the fault
+		m = p.Manifest()
+	}
 	d := newDescription(p.Header(), p.Size())
 	d.FormatVersion = strconv.Itoa(codec.SchemaVersion)
 	d.Kind, d.MidenVersion, d.Start = m.Kind.String(), m.MidenVersion, optional(m.Start)
@@ -39,7 +44,7 @@ func (p Package) Describe() *Description {
 		d.Segments = append(d.Segments, Segment{segment.Base, segment.Offset, segment.Size})
 	}
 	for _, dep := range m.Dependencies {
-		d.Dependencies = append(d.Dependencies, Dependency{dep.Name, dep.Requirement, (*mast.Digest)(dep.Digest), dep.Vendored})
+		d.Dependencies = append(d.Dependencies, Dependency{dep.Name, dep.Requirement, (*mast.Digest)(dep.Digest), dep.Vendored, dependency.IsProvided(dep)})
 	}
 	d.note(p.describeWIT(d))
 	d.setMASTVersion(p.MASTVersion())
@@ -51,6 +56,7 @@ func (p Package) Describe() *Description {
 			d.Warnings = append(d.Warnings, "the procedures have no names: "+diag.Text(err))
 		}
 	}
+	d.setAbout(m.About)
 	if d.note(forestErr) {
 		d.setCode(forest, names)
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -78,6 +79,11 @@ func (ex *exporter) findLosses() error {
 		return err
 	}
 	carried := map[string]bool{maspmeta.Path: true}
+	// What only describes the package is no loss to a VM.
+	if m, err := supplement.Manifest(ex.pkg); err == nil && supplement.Encode(m) != nil {
+		carried[supplement.Path] = true
+		carried[strings.TrimPrefix(m.About.Readme, "etc/")] = true
+	}
 	for _, path := range keptPaths(ex.meta) {
 		carried[path] = true
 	}

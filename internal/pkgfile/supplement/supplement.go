@@ -27,6 +27,9 @@ const (
 	// Path is the file's place under etc/.
 	Path = "midenpkg.toml"
 
+	// MaxReadmeBytes caps the file that the readme key names, so that it can be shown whole.
+	MaxReadmeBytes = 1 << 20
+
 	// marker is the file's first line.
 	marker = "# Written by midenpkg from manifest.toml.\n"
 
@@ -39,6 +42,7 @@ const (
 
 // content is the file's keys. A reader ignores those that it does not know.
 type content struct {
+	manifest.About
 	Provided []string `toml:"provided"`
 }
 
@@ -52,26 +56,19 @@ func Encode(m *manifest.Manifest) []byte {
 		}
 	}
 	var out bytes.Buffer
-	writeList(&out, "provided", provided)
+	out.WriteString(m.About.Encode())
+	if len(provided) > 0 {
+		fmt.Fprintf(&out, "provided = %s\n", tomltree.QuoteList(provided))
+	}
 	if out.Len() == 0 {
 		return nil
 	}
 	return append([]byte(marker), out.Bytes()...)
 }
 
-func writeList(out *bytes.Buffer, key string, items []string) {
-	if len(items) == 0 {
-		return
-	}
-	quoted := make([]string, len(items))
-	for i, item := range items {
-		quoted[i] = tomltree.Quote(item)
-	}
-	fmt.Fprintf(out, "%s = [%s]\n", key, strings.Join(quoted, ", "))
-}
-
 // applyTo puts the keys in m, which came from the header.
 func (c *content) applyTo(m *manifest.Manifest) {
+	m.About = c.About
 	slices.Sort(c.Provided)
 	for i := range m.Dependencies {
 		_, m.Dependencies[i].Provided = slices.BinarySearch(c.Provided, m.Dependencies[i].Name)
@@ -104,10 +101,23 @@ func Unpacked(pkg *codec.Package) (m *manifest.Manifest, replacesFile bool, err 
 	if err != nil {
 		return nil, false, err
 	}
-	if data == nil || !bytes.Equal(data, Encode(m)) {
+	if data == nil || !bytes.Equal(data, Encode(m)) || !buildAccepts(pkg, m.About) {
 		return pkg.Manifest(), false, nil
 	}
 	return m, true, nil
+}
+
+// buildAccepts is false for a licence that only a later release knows, and for a readme that a build would refuse.
+func buildAccepts(pkg *codec.Package, about manifest.About) bool {
+	if about.License != "" && manifest.CheckLicense(about.License) != nil {
+		return false
+	}
+	if about.Readme == "" {
+		return true
+	}
+	path, inExtras := strings.CutPrefix(about.Readme, "etc/")
+	readme, err := pkg.Extra(path)
+	return inExtras && path != Path && err == nil && readme.Size <= MaxReadmeBytes
 }
 
 // read also returns the file's bytes, or nil if it is absent or an ordinary file.
