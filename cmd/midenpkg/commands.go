@@ -22,6 +22,7 @@ func commands() []*cobra.Command {
 		newVerifyCommand(),
 		newCatCommand(),
 		newDiffCommand(),
+		newSBOMCommand(),
 
 		// Depend on others.
 		newAddCommand(),

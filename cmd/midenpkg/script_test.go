@@ -22,6 +22,7 @@ func TestMain(m *testing.M) {
 
 // scriptCommands are the commands that scripts have beyond testscript's own.
 var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
+	"cyclonedx":  scriptCycloneDX,
 	"gobuild":    scriptGoBuild,
 	"mkarchive":  scriptMakeArchive,
 	"signanew":   scriptSignAnew,

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/deps/sbom"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
+)
+
+func newSBOMCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "sbom [PKG|DIR]",
+		Short: "Print a bill of materials in CycloneDX JSON",
+		Long: `Print a software bill of materials for a .mpkg or a package folder, as CycloneDX 1.6 JSON.
+It lists every dependency, direct or not, with its digests and licence. The same packages give the same bytes.
+Packages that the cache lacks are downloaded. Nothing in the folder changes.`,
+		Example: `  midenpkg sbom wallet@1.0.0.mpkg > wallet.cdx.json
+  midenpkg sbom --locked`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			bill, err := makeBill(cmd, append(args, ".")[0])
+			if err != nil {
+				return err
+			}
+			warn(cmd, bill.Warnings...)
+			_, err = cmd.OutOrStdout().Write(safetext.JSON(bill.JSON))
+			return err
+		},
+	}
+	addDependencyFlags(cmd)
+	cmd.Flags().Bool("json", false, "print a failure as JSON too")
+	return cmd
+}
+
+func makeBill(cmd *cobra.Command, path string) (*sbom.Bill, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		graph, err := deps.Load(cmd.Context(), path, dependencyOptions(cmd))
+		if err != nil {
+			return nil, err
+		}
+		defer graph.Close()
+		return sbom.OfGraph(cmd.Context(), graph)
+	}
+	file, err := pkgopen.Package(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return sbom.OfPackage(cmd.Context(), file.Package, dependencyOptions(cmd))
+}
