@@ -1,6 +1,7 @@
 package deps
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,6 +13,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/regfile"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -19,7 +21,8 @@ func readManifest(dir string) (m *manifest.Manifest, text []byte, err error) {
 	path := filepath.Join(dir, manifest.FileName)
 	text, err = regfile.Read(path, manifest.MaxFileBytes)
 	if isAbsent(err) {
-		return nil, nil, sentinelError{diag.WithHint(fmt.Errorf("there is no %s", path), "name a package folder, which holds %s", manifest.FileName), fs.ErrNotExist}
+		hint := cmp.Or(filekind.NoManifestHint(dir), "name a package folder, which holds "+manifest.FileName)
+		return nil, nil, sentinelError{diag.WithHint(fmt.Errorf("there is no %s", path), "%s", hint), fs.ErrNotExist}
 	} else if err != nil {
 		return nil, nil, err
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/ingest"
-	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 func newArchiveCheckCommand() *cobra.Command {
@@ -29,7 +28,7 @@ The lock holds digests of canonical JSON, so reformatting a file does not distur
 				if finding.IsWarning() {
 					warn(cmd, finding.String())
 				} else {
-					cmd.PrintErrln("error:", safetext.Block(finding.String()))
+					printMessage(cmd, "error", finding.String())
 				}
 			}
 			err = report(cmd, found, func(w *bytes.Buffer) {

@@ -19,9 +19,10 @@ func newCacheCommand() *cobra.Command {
 
 func newCacheVerifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "verify",
-		Short: "Check every cached package against its digest",
-		Args:  cobra.NoArgs,
+		Use:     "verify",
+		Short:   "Check every cached package against its digest",
+		Example: "  midenpkg cache verify",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cache, err := vendorcache.Default()
 			if err != nil {
@@ -45,9 +46,10 @@ func newCacheVerifyCommand() *cobra.Command {
 func newCacheCleanCommand() *cobra.Command {
 	var options vendorcache.CleanOptions
 	cmd := &cobra.Command{
-		Use:   "clean",
-		Short: "Remove cached packages; they are fetched again when needed",
-		Args:  cobra.NoArgs,
+		Use:     "clean",
+		Short:   "Remove cached packages; they are fetched again when needed",
+		Example: "  midenpkg cache clean --damaged",
+		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			cache, err := vendorcache.Default()
 			if err != nil {

@@ -1,30 +1,27 @@
 package main
 
 import (
-	"slices"
-
 	"github.com/spf13/cobra"
 )
 
-// commands lists every top-level command, grouped by task.
-func commands() []*cobra.Command {
-	return slices.Concat([]*cobra.Command{
-		// Make a package.
+// addCommands adds every top-level command, under the headings and in the order of the help.
+func addCommands(root *cobra.Command) {
+	addGroup(root, "Make a package",
 		newInitCommand(),
 		newBuildCommand(),
 		newUnpackCommand(),
 		newImportCommand(),
 		newExportCommand(),
 		newWITCommand(),
-
-		// Look into one.
+	)
+	addGroup(root, "Look into a package",
 		newInspectCommand(),
 		newVerifyCommand(),
 		newCatCommand(),
 		newDiffCommand(),
 		newSBOMCommand(),
-
-		// Depend on others.
+	)
+	addGroup(root, "Manage dependencies",
 		newAddCommand(),
 		newRemoveCommand(),
 		newUpdateCommand(),
@@ -32,14 +29,23 @@ func commands() []*cobra.Command {
 		newTreeCommand(),
 		newVendorCommand(),
 		newCacheCommand(),
-
-		// Sign and publish.
+	)
+	addGroup(root, "Sign and publish",
 		newKeygenCommand(),
 		newSignCommand(),
 		newPublishCommand(),
-
-		// Read outside archives.
+	)
+	addGroup(root, "Read outside archives",
 		newArchiveCommand(),
 		newPluginCommand(),
-	}, releaseCommands())
+	)
+	root.AddCommand(releaseCommands()...)
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+	}
+	root.AddCommand(commands...)
 }

@@ -89,7 +89,7 @@ func runDiff(cmd *cobra.Command, paths []string, semverCheck bool) error {
 		if semverCheck && fault == nil {
 			fmt.Fprintf(w, "The step from %s to %s allows that.\n", found.Old.Version, found.New.Version)
 		}
-	}); err != nil {
+	}, diffHighlights...); err != nil {
 		return err
 	}
 	return fault
@@ -112,15 +112,29 @@ func printChanges(w *bytes.Buffer, found *compare.Report) {
 		w.WriteString("No differences.\n")
 		return
 	}
+	oldNames, newNames := found.Old.ShortNames(), found.New.ShortNames()
 	var area compare.Area
 	for _, change := range found.Changes {
 		if change.Area != area {
 			area = change.Area
 			fmt.Fprintf(w, "\n%s%s\n", strings.ToUpper(string(area[:1])), area[1:])
 		}
+		if change.Action == compare.Removed {
+			change.Name = shortenName(change.Name, oldNames)
+		} else {
+			change.Name = shortenName(change.Name, newNames)
+		}
 		printChange(w, change)
 	}
 	fmt.Fprintf(w, "\n%s; greatest impact: %s.\n", count(len(found.Changes), "change"), found.Impact())
+}
+
+// shortenName takes an export's path, alone or after its kind. Other names stay as they are.
+func shortenName(name string, shortNames map[string]string) string {
+	if kind, path, _ := strings.Cut(name, " "); shortNames[path] != "" {
+		return kind + " " + shortNames[path]
+	}
+	return cmp.Or(shortNames[name], name)
 }
 
 // shortValues is how long a value's two forms may be together and still share a line.

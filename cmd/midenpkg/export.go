@@ -30,7 +30,7 @@ keeps its Miden digest.
 that the package was imported from, or else goes by its miden-version.
 
 If the .masp would lack something, export says what and writes nothing. --drop lets it go on:
-  rodata         memory segments: the code would find zeros, unless --load-rodata
+  rodata         memory segments, which read as zeros without --load-rodata
   start          a library's start procedure
   vendored       the code of vendored packages, unless --link merges it in
   dependencies   the record of a dependency that was found nowhere
@@ -122,7 +122,7 @@ func runExport(cmd *cobra.Command, path string, with []string, options builder.E
 		Warnings []string `json:"warnings"`
 	}{result, warnings}
 	if result.Guessed {
-		cmd.PrintErrf("note: nothing says which Miden VM the code is for, so the file is MASP %s; --vm names a release or a network\n", result.Format)
+		printMessage(cmd, "note", fmt.Sprintf("nothing says which Miden VM the code is for, so the file is MASP %s; --vm names a release or a network", result.Format))
 	}
 	return report(cmd, value, func(w *bytes.Buffer) {
 		fmt.Fprintf(w, "exported %s: %s, MASP %s, for %s\n", result.Path, result.Kind, result.Format, releasesText(result.VMReleases, result.Networks))

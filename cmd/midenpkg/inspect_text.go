@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -27,10 +28,8 @@ func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitme
 		return []string{s.Name, fmt.Sprintf("%10s", describe.Size(s.Size)), fmt.Sprintf("%5.1f%%", 100*float64(s.Size)/float64(d.Size))}
 	})
 	printInterface(w, d.WIT)
-	printList(w, "Exports", d.Exports, func(e describe.Export) []string {
-		return []string{e.Kind, e.Path, joinWords(e.Attributes, e.Signature)}
-	})
-	printList(w, "Roots", d.Roots, func(r describe.Root) []string {
+	printExports(w, d.Exports)
+	printList(w, "Roots", d.NamedRoots(), func(r describe.Root) []string {
 		start := d.Start != nil && *d.Start == r.Digest
 		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+d.StartRole()+")"), onlyIf(r.External, "(external)"))}
 	})
@@ -46,6 +45,25 @@ func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitme
 		return []string{v.Name + "@" + v.Version, v.Digest.String()}
 	})
 	w.WriteString("\nNot verified: this is what the file claims. `midenpkg verify` checks it.\n")
+}
+
+// printExports names each module once, above its exports.
+func printExports(w *bytes.Buffer, exports []describe.Export) {
+	if len(exports) == 0 {
+		return
+	}
+	fmt.Fprintf(w, "\nExports (%d)\n", len(exports))
+	var modules []string
+	rows := map[string][][]string{}
+	for _, e := range exports {
+		if rows[e.Module] == nil {
+			modules = append(modules, e.Module)
+		}
+		rows[e.Module] = append(rows[e.Module], []string{"  " + e.Kind, e.Name, joinWords(e.Attributes, e.Signature, onlyIf(e.Internal, "(internal)"))})
+	}
+	for _, module := range modules {
+		printColumns(w, "  "+cmp.Or(module, "(no module)"), rows[module])
+	}
 }
 
 // printInterface leaves out types, and what the package only uses: "wit print" has those.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
 const (
@@ -44,7 +43,7 @@ func run() int {
 	case errors.Is(err, errReported):
 		return exitFailed
 	}
-	fmt.Fprintln(os.Stderr, "error:", safetext.Block(diag.Text(err)))
+	printMessage(cmd, "error", diag.Text(err))
 	if _, failed := errors.AsType[failure](err); failed {
 		return exitFailed
 	}

@@ -25,11 +25,11 @@ func wantsJSON(cmd *cobra.Command) bool {
 // report prints a command's result: value under --json, else what describe
 // writes. Control characters are escaped either way; a name that could hold a
 // newline still needs safetext.Line.
-func report(cmd *cobra.Command, value any, describe func(w *bytes.Buffer)) error {
+func report(cmd *cobra.Command, value any, describe func(w *bytes.Buffer), highlights ...highlight) error {
 	var text bytes.Buffer
 	if !wantsJSON(cmd) {
 		describe(&text)
-		_, err := io.WriteString(cmd.OutOrStdout(), safetext.Block(text.String()))
+		_, err := io.WriteString(cmd.OutOrStdout(), paint(cmd, cmd.OutOrStdout(), safetext.Block(text.String()), highlights))
 		return err
 	}
 	markReported(cmd)
@@ -62,8 +62,13 @@ func reportFailure(cmd *cobra.Command, err error) {
 // warn prints warnings on standard error.
 func warn(cmd *cobra.Command, warnings ...string) {
 	for _, warning := range warnings {
-		cmd.PrintErrln("warning:", safetext.Block(warning))
+		printMessage(cmd, "warning", warning)
 	}
+}
+
+// printMessage prints an "error", a "warning" or a "note" on standard error.
+func printMessage(cmd *cobra.Command, label, text string) {
+	cmd.PrintErrln(paint(cmd, cmd.ErrOrStderr(), label+": "+safetext.Block(text), messageHighlights))
 }
 
 func isTerminal(stream any) bool {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/midenpkg/midenpkg/cmd/midenpkg/internal/help"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
@@ -46,8 +46,8 @@ func describeCommands(w *bytes.Buffer, parent *cobra.Command) {
 			describeCommands(w, cmd)
 			continue
 		}
-		fmt.Fprintf(w, "\n## %s\n\n```\n%s\n\n%s\n", strings.TrimPrefix(cmd.CommandPath(), "midenpkg "), cmd.UseLine(), cmp.Or(cmd.Long, cmd.Short+"."))
-		if flags := cmd.LocalFlags().FlagUsagesWrapped(120); flags != "" {
+		fmt.Fprintf(w, "\n## %s\n\n```\n%s\n\n%s", strings.TrimPrefix(cmd.CommandPath(), "midenpkg "), cmd.UseLine(), help.Description(cmd, widestHelp))
+		if flags := help.Flags(widestHelp, cmd.LocalFlags()); flags != "" {
 			fmt.Fprintf(w, "\n%s", flags)
 		}
 		if cmd.Example != "" {

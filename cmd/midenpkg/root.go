@@ -1,30 +1,40 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"os"
 	"runtime/debug"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/midenpkg/midenpkg/cmd/midenpkg/internal/help"
 )
 
 // version is set by the release build.
 var version string
 
+func init() { cobra.EnableCommandSorting = false } // help keeps the order of addCommands
+
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "midenpkg",
-		Short:         "Build, check, publish and unpack packages of Miden VM code",
+		Use:   "midenpkg",
+		Short: "Build, check, publish and unpack packages of Miden VM code",
+		Example: `  midenpkg init my-library && midenpkg build my-library
+  midenpkg inspect my-library@0.1.0.mpkg`,
 		Version:       currentVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("midenpkg {{.Version}}\n")
-	root.AddCommand(commands()...)
+	addColourFlag(root)
+	addCommands(root)
 	root.InitDefaultCompletionCmd()
 	root.SetFlagErrorFunc(suggestFlag)
 	classifyErrors(root)
@@ -35,14 +45,9 @@ func newRootCommand() *cobra.Command {
 // though cobra would ignore the one and call the other wrong usage.
 func execute(ctx context.Context, root *cobra.Command) (*cobra.Command, error) {
 	var helpErr error
-	printHelp := root.HelpFunc()
-	root.SetHelpFunc(func(cmd *cobra.Command, args []string) {
-		var text bytes.Buffer
+	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
 		out := cmd.OutOrStdout()
-		cmd.SetOut(&text)
-		printHelp(cmd, args)
-		cmd.SetOut(out)
-		_, helpErr = text.WriteTo(out)
+		_, helpErr = io.WriteString(out, paint(cmd, out, help.Text(cmd, helpWidth(out)), helpHighlights))
 	})
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
@@ -52,6 +57,24 @@ func execute(ctx context.Context, root *cobra.Command) (*cobra.Command, error) {
 		return cmd, failure{unprinted}
 	}
 	return cmd, err
+}
+
+// The width of help. Longer lines are hard to read, however wide the terminal.
+const (
+	narrowestHelp = 40
+	defaultHelp   = 80
+	widestHelp    = 100
+)
+
+func helpWidth(out io.Writer) int {
+	width, _ := strconv.Atoi(os.Getenv("COLUMNS"))
+	if file, ok := out.(*os.File); ok && width <= 0 {
+		width, _, _ = term.GetSize(int(file.Fd()))
+	}
+	if width <= 0 {
+		return defaultHelp
+	}
+	return min(max(width, narrowestHelp), widestHelp)
 }
 
 func currentVersion() string {
@@ -112,9 +135,8 @@ func runGroup(cmd *cobra.Command, args []string) error {
 	if args[0] == "version" && !cmd.HasParent() {
 		return usageErrorf("unknown command %q; did you mean --version?", args[0])
 	}
-	cmd.SuggestionsMinimumDistance = 2
-	if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
-		return usageErrorf("unknown command %q; did you mean %q?", args[0], near[0])
+	if near := suggestCommand(cmd, args[0]); near != "" {
+		return usageErrorf("unknown command %q; did you mean %q?", args[0], near)
 	}
 	return usageErrorf("unknown command %q", args[0])
 }

@@ -41,7 +41,7 @@ func onTerminal(t *testing.T, args ...string) string {
 	root := newRootCommand()
 	root.SetArgs(args)
 	root.SetOut(terminal)
-	err = root.ExecuteContext(t.Context())
+	_, err = execute(t.Context(), root)
 	check(terminal.Close())
 	check(err)
 	return string(<-shown)
@@ -64,5 +64,24 @@ func TestTerminalGetsNoControlCodes(t *testing.T) {
 	}
 	if got := onTerminal(t, "wit", "print", built.Path); !strings.Contains(got, `left\u200fright`) {
 		t.Errorf("wit print shows %q", got)
+	}
+}
+
+func TestATerminalGetsColourUnlessItIsTurnedOff(t *testing.T) {
+	for _, c := range []struct {
+		noColor, term, flag string
+		want                bool
+	}{
+		{"", "xterm", "auto", true},
+		{"1", "xterm", "auto", false},
+		{"", "dumb", "auto", false},
+		{"", "xterm", "never", false},
+		{"1", "xterm", "always", true},
+	} {
+		t.Setenv("NO_COLOR", c.noColor)
+		t.Setenv("TERM", c.term)
+		if got := strings.Contains(onTerminal(t, "--help", "--color", c.flag), "\x1b[1mUsage:\x1b[0m"); got != c.want {
+			t.Errorf("%+v: colour is %t", c, got)
+		}
 	}
 }

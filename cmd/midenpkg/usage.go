@@ -73,3 +73,41 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	}
 	return err
 }
+
+// otherNames lists what other package managers call our commands.
+var otherNames = map[string][]string{
+	"add":     {"install", "require"},
+	"build":   {"pack", "package", "compile"},
+	"extract": {"unpack"},
+	"init":    {"new", "create"},
+	"inspect": {"show", "describe"},
+	"install": {"add"},
+	"list":    {"ls"},
+	"publish": {"push", "upload"},
+	"pull":    {"get", "download"},
+	"remove":  {"rm", "uninstall"},
+	"search":  {"list", "ls", "find"},
+	"unpack":  {"extract"},
+	"update":  {"upgrade"},
+	"verify":  {"check", "validate"},
+	"yank":    {"unpublish"},
+}
+
+// suggestCommand returns the subcommand of parent that word most likely means, or "".
+func suggestCommand(parent *cobra.Command, word string) string {
+	word = strings.ToLower(word)
+	var names []string
+	for _, cmd := range parent.Commands() {
+		if cmd.Hidden {
+			continue
+		}
+		if slices.Contains(otherNames[cmd.Name()], word) {
+			return cmd.Name()
+		}
+		names = append(names, cmd.Name())
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, word) }); i >= 0 && word != "" {
+		return names[i]
+	}
+	return diag.Suggest(word, names)
+}

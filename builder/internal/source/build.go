@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 )
@@ -49,7 +50,7 @@ func Open(dir string, opts Options) (*Build, error) {
 func readManifest(f *Folder) (*manifest.Manifest, error) {
 	if !f.Has(manifest.FileName) {
 		return nil, diag.WithHint(fmt.Errorf("there is no %s in %s", manifest.FileName, f.label),
-			"name the package's folder, or start one with `midenpkg init`")
+			"%s", cmp.Or(filekind.NoManifestHint(f.dir), "name the package's folder, or start one with `midenpkg init`"))
 	}
 	data, err := f.read(manifest.FileName, manifest.MaxFileBytes)
 	if err != nil {

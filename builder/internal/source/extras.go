@@ -78,6 +78,7 @@ func (b *Build) walkExtras(ctx context.Context, found *extras, dir string, above
 			return b.folder.Fault(layout.ExtrasFolder, fmt.Errorf("it is %w of %d files or folders", codec.ErrTooLarge, codec.MaxExtras))
 		case !e.IsDir() && isVendored(path):
 		case !e.IsDir():
+			b.warnOfPointer(e.path, b.folder.data(e))
 			found.files = append(found.files, codec.File{Path: path, Data: b.folder.data(e)})
 		case slices.ContainsFunc(above, func(parent entry) bool { return os.SameFile(parent.FileInfo, e.FileInfo) }):
 			return b.folder.Fault(e.path, errors.New("a link leads back to a folder above it"))

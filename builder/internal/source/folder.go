@@ -14,6 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/pathrule"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -152,6 +153,9 @@ func (f *Folder) read(path string, limit int64) ([]byte, error) {
 	}
 	if data.Size() > limit {
 		return nil, f.Fault(path, fmt.Errorf("%d bytes are over the limit of %d", data.Size(), limit))
+	}
+	if isPointer(data) {
+		return nil, filekind.Pointer.Mistaken(f.name(path), "the file that it stands for")
 	}
 	whole := make([]byte, data.Size())
 	_, err = io.ReadFull(data, whole)

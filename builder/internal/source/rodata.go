@@ -43,6 +43,7 @@ func (b *Build) segmentsOfSection() ([]rodata.Segment, error) {
 				continue
 			}
 			used[s.Path] = true
+			b.warnOfPointer(s.Path, data)
 		}
 		if data.Size() == 0 {
 			b.warnf("the rodata at %s is empty, and is left out", s.Key)

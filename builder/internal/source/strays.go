@@ -1,10 +1,12 @@
 package source
 
 import (
+	"io"
 	"io/fs"
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -33,5 +35,23 @@ func (b *Build) warnOfStrays(forest *mast.Forest) {
 		case hasCodeExtension(e.Name()) && forest.NumNodes() == 0:
 			b.warnf("%s is left out, and the package has no code: code must lie in %s/", name, layout.CodeFolder)
 		}
+	}
+}
+
+// A Git LFS pointer is three short lines. Files of other sizes need not be opened to rule it out.
+const (
+	shortestPointer = 120
+	longestPointer  = 200
+)
+
+func isPointer(data *io.SectionReader) bool {
+	size := data.Size()
+	return size >= shortestPointer && size <= longestPointer && filekind.OfContent(io.NewSectionReader(data, 0, size)) == filekind.Pointer
+}
+
+// warnOfPointer is for rodata and extras, which may hold any bytes, so that nothing else would notice.
+func (b *Build) warnOfPointer(path string, data *io.SectionReader) {
+	if isPointer(data) {
+		b.warnf("%s is a Git LFS pointer, and is packed as it is; `git lfs pull` gets the real file", b.folder.name(path))
 	}
 }

@@ -2,8 +2,10 @@ package describe
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -161,6 +163,28 @@ func (h Header) ID() string {
 		return h.Name
 	}
 	return h.Name + "@" + h.Version
+}
+
+// ShortNames maps the path of each export to as little of it as tells it from the others.
+func (d *Description) ShortNames() map[string]string {
+	paths := make([]string, len(d.Exports))
+	for i, e := range d.Exports {
+		paths[i] = e.Path
+	}
+	return masmpath.ShortNames(paths)
+}
+
+// NamedRoots returns Roots with short names, for a person to read.
+func (d *Description) NamedRoots() []Root {
+	short, roots := d.ShortNames(), slices.Clone(d.Roots)
+	for i := range roots {
+		names := slices.Clone(roots[i].Names)
+		for j, path := range names {
+			names[j] = cmp.Or(short[path], path)
+		}
+		roots[i].Names = names
+	}
+	return roots
 }
 
 // Entrypoint is the role of a program's Start.

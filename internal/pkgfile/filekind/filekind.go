@@ -12,6 +12,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/masp"
 )
 
@@ -25,10 +26,11 @@ type Kind struct {
 
 // The kinds that commands read or write.
 var (
-	Mpkg   = &Kind{"a .mpkg package", codec.Magic, []string{".mpkg"}, "`midenpkg unpack` gives its folder"}
-	Masp   = &Kind{"a .masp package", masp.Magic, []string{".masp"}, "`midenpkg import` makes a folder of it, and `midenpkg build` a .mpkg of that"}
-	Forest = &Kind{"a MAST forest", "MAST", []string{".mast", ".masl", ".masb"}, "put it in the lib/ of a package folder; `midenpkg init` starts one"}
-	Wasm   = &Kind{"a WebAssembly binary", "\x00asm", []string{".wasm"}, "binary WIT goes in a package folder as component.wasm"}
+	Mpkg    = &Kind{"a .mpkg package", codec.Magic, []string{".mpkg"}, "`midenpkg unpack` gives its folder"}
+	Masp    = &Kind{"a .masp package", masp.Magic, []string{".masp"}, "`midenpkg import` makes a folder of it, and `midenpkg build` a .mpkg of that"}
+	Forest  = &Kind{"a MAST forest", "MAST", []string{".mast", ".masl", ".masb"}, "put it in the lib/ of a package folder; `midenpkg init` starts one"}
+	Wasm    = &Kind{"a WebAssembly binary", "\x00asm", []string{".wasm"}, "binary WIT goes in a package folder as component.wasm"}
+	Pointer = &Kind{"a Git LFS pointer", "version https://git-lfs.github.com/spec/", nil, "run `git lfs install` and `git lfs pull` to get the real file"}
 
 	minisign = &Kind{"a key or signature", "untrusted comment:", []string{".key", ".pub", ".minisig"}, "name the package; keys and signatures go with flags"}
 	source   = &Kind{noun: "source text", extensions: []string{".toml", ".lock", ".wit", ".wat", ".masm"}}
@@ -39,20 +41,22 @@ func (k *Kind) isNameOf(path string) bool {
 }
 
 // headBytes covers the longest magic.
-const headBytes = 32
+const headBytes = 64
 
 // Of returns the kind of the regular file at path, by its content, or nil.
 func Of(path string) *Kind {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return nil // opening a pipe would block
-	}
-	file, err := os.Open(path)
+	file, _, err := regfile.Open(path)
 	if err != nil {
 		return nil
 	}
 	defer file.Close()
-	head, _ := io.ReadAll(io.LimitReader(file, headBytes))
-	for _, k := range []*Kind{Mpkg, Masp, Forest, Wasm, minisign} {
+	return OfContent(file)
+}
+
+// OfContent returns the kind of file that begins as content does, or nil.
+func OfContent(content io.Reader) *Kind {
+	head, _ := io.ReadAll(io.LimitReader(content, headBytes))
+	for _, k := range []*Kind{Mpkg, Masp, Forest, Wasm, Pointer, minisign} {
 		if strings.HasPrefix(string(head), k.magic) {
 			return k
 		}
@@ -70,7 +74,11 @@ func (k *Kind) Mistaken(path, wanted string) error {
 func (k *Kind) CheckOutput(path string) error {
 	const another = "choose another output with -o"
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
-		switch found := Of(path); {
+		found := Of(path)
+		if found == Pointer { // it stands for a file of whatever kind its name says
+			found = nil
+		}
+		switch {
 		case found != nil && found != k:
 			return diag.WithHint(fmt.Errorf("%s is %s, and would be lost", path, found.noun), another)
 		case found == nil && !k.isNameOf(path):

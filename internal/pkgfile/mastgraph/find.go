@@ -27,9 +27,9 @@ func Find(d *describe.Description, forest *mast.Forest, query string) (uint32, e
 	case len(found) == 1:
 		return nodeOf(forest, found[0].Digest)
 	case query == "":
-		return 0, fmt.Errorf("it has no entrypoint; choose one of its procedures with --procedure:%s", choices(d.Roots))
+		return 0, fmt.Errorf("it has no entrypoint; choose one of its procedures with --procedure:%s", choices(d.NamedRoots()))
 	case len(found) == 0:
-		return 0, fmt.Errorf("it has no procedure %q; its procedures are:%s", query, choices(d.Roots))
+		return 0, fmt.Errorf("it has no procedure %q; its procedures are:%s", query, choices(d.NamedRoots()))
 	}
 	return 0, fmt.Errorf("%q could be any of:%s", query, choices(found))
 }

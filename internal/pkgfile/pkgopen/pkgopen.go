@@ -49,6 +49,9 @@ func (f *AnyFile) Close() error { return f.file.Close() }
 // Any tells the format by content.
 func Any(path string) (*AnyFile, error) {
 	opened, file, err := openWith(path, describe.Open)
+	if errors.Is(err, describe.ErrUnknownFormat) && filekind.Of(path) == filekind.Pointer {
+		err = filekind.Pointer.Mistaken(path, "a package")
+	}
 	if err != nil {
 		return nil, err
 	}

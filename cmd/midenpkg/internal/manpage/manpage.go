@@ -13,6 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/midenpkg/midenpkg/cmd/midenpkg/internal/help"
 )
 
 // Pages returns the pages of cmd and all its visible subcommands, by file name.
@@ -63,6 +65,7 @@ func render(cmd *cobra.Command, date time.Time) []byte {
 	}
 	w.WriteString(".SH OPTIONS\n")
 	cmd.LocalFlags().VisitAll(func(flag *pflag.Flag) { writeFlag(w, flag) })
+	cmd.InheritedFlags().VisitAll(func(flag *pflag.Flag) { writeFlag(w, flag) })
 	if cmd.Example != "" {
 		w.WriteString(".SH EXAMPLES\n")
 		writeVerbatim(w, strings.ReplaceAll("\n"+cmd.Example, "\n  ", "\n")[1:])
@@ -83,11 +86,6 @@ func writeFlag(w *bytes.Buffer, flag *pflag.Flag) {
 	if flag.Shorthand != "" {
 		names = "-" + flag.Shorthand + ", " + names
 	}
-	value, usage := pflag.UnquoteUsage(flag)
-	switch flag.DefValue {
-	case "", "0", "0s", "false", "[]":
-	default:
-		usage += " (default: " + flag.DefValue + ")"
-	}
+	value, usage := help.FlagUsage(flag)
 	fmt.Fprintf(w, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", escape(names), escape(value), escape(usage))
 }
