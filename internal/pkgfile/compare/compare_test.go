@@ -152,3 +152,17 @@ func TestUpstreamPackages(t *testing.T) {
 func TestForestsThatDifferOnlyInDebugData(t *testing.T) {
 	wantChanges(t, fixture(t, "program.mast"), fixture(t, "program-stripped.mast"), "metadata: changed encoding or debug data (patch)")
 }
+
+// VM 0.35 and 0.36 read one container, and refuse each other's debug data.
+func TestAFileThatTheNetworksNoLongerLoad(t *testing.T) {
+	open := func(folder, name string) describe.File {
+		data := testenv.Must(os.ReadFile(testenv.Root(t, "testdata", folder, name)))
+		return testenv.Must(describe.Open(bytes.NewReader(data), int64(len(data))))
+	}
+	older := open("vm0.35", "library.masp")
+	for name, want := range map[string]compare.Impact{"library.masp": compare.Breaking, "library-stripped.masp": compare.Patch} {
+		if report := testenv.Must(compare.Files(t.Context(), older, open("vm0.36", name))); report.Impact() != want {
+			t.Errorf("%s: %v", name, report.Changes)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,6 +26,11 @@ func (c *comparison) metadata() {
 	c.value(Metadata, "format", formatOf(older), formatOf(newer), Breaking)
 	if older.Code.Nodes > 0 && newer.Code.Nodes > 0 {
 		c.value(Metadata, "MAST version", older.Code.Version, newer.Code.Version, Breaking)
+	}
+	// Releases that read one container can still refuse each other's debug data.
+	if older.Format == describe.Masp && formatOf(older) == formatOf(newer) && older.Code.Version == newer.Code.Version {
+		lostNetwork := slices.ContainsFunc(older.Loads.Networks, func(name string) bool { return !slices.Contains(newer.Loads.Networks, name) })
+		c.value(Metadata, "VM releases", older.Loads.Releases, newer.Loads.Releases, max(Patch, when(lostNetwork, Breaking)))
 	}
 }
 
