@@ -63,7 +63,7 @@ type Contract struct {
 	NoteStorage *NoteStorage `json:"note_storage"`
 	Procedures  []Procedure  `json:"procedures"` // those that have a role
 
-	// Problems are the reasons for which Miden's tools would refuse the contract.
+	// Problems are the reasons for which Miden's tools would refuse the contract or could not use it.
 	// They do not make the package invalid.
 	Problems []string `json:"problems"`
 }
