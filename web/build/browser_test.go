@@ -3,84 +3,87 @@
 package main
 
 import (
-	"encoding/json"
+	"context"
+	"fmt"
 	"os"
-	"os/exec"
 	"strings"
+	"sync"
 	"testing"
 	"time"
+
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	cdppage "github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
 
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
-// patience is far more than any step takes; it only ends a hung test.
-const patience = 90 * time.Second
+// patience is far more than the whole test takes; it only ends one that hangs.
+const patience = 8 * time.Minute
 
-type object = map[string]any
-
-// A browser is one tab of headless Chromium, driven by the DevTools protocol over a pair of pipes.
-type browser struct {
+// A tab is one tab of headless Chromium.
+type tab struct {
 	t         *testing.T
-	commands  *os.File
-	replies   *os.File
-	decoder   *json.Decoder
-	session   string
-	lastID    int
-	events    []message
+	ctx       context.Context
 	downloads string
+
+	mu       sync.Mutex
+	requests []string
+	faults   []string // exceptions, log entries, dialogs and frames
 }
 
-type message struct {
-	ID                    int
-	Method                string
-	Params, Result, Error json.RawMessage
-}
-
-// nulsAsSpaces turns the protocol's separator into one that JSON skips.
-type nulsAsSpaces struct{ *os.File }
-
-func (r nulsAsSpaces) Read(p []byte) (int, error) {
-	n, err := r.File.Read(p)
-	for i, b := range p[:max(n, 0)] {
-		if b == 0 {
-			p[i] = ' '
-		}
-	}
-	return n, err
-}
-
-func startBrowser(t *testing.T) *browser {
+func openTab(t *testing.T) *tab {
 	t.Helper()
-	args := strings.Fields(`--headless --remote-debugging-pipe --disable-gpu --disable-quic --no-first-run
-		--disable-background-networking --disable-component-update --disable-sync --hide-scrollbars`)
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox")
-	}
-	cmd := exec.Command(testenv.Tool(t, "chromium"), append(args, "--user-data-dir="+t.TempDir(), "about:blank")...)
-	theirIn, commands, err := os.Pipe()
-	check(t, err)
-	replies, theirOut, err := os.Pipe()
-	check(t, err)
-	b := &browser{t: t, commands: commands, replies: replies, decoder: json.NewDecoder(nulsAsSpaces{replies}), downloads: t.TempDir()}
-	// Every child inherits standard error, so with a pipe there Wait outlasts them all.
-	cmd.ExtraFiles, cmd.Stderr, cmd.WaitDelay = []*os.File{theirIn, theirOut}, new(strings.Builder), patience
-	check(t, cmd.Start())
-	theirIn.Close()
-	theirOut.Close()
-	t.Cleanup(func() {
-		commands.Close() // Chromium then quits
-		defer time.AfterFunc(patience, func() { _ = cmd.Process.Kill() }).Stop()
-		_ = cmd.Wait()
-		replies.Close()
-	})
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.DisableGPU,
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
+	b := &tab{t: t, downloads: t.TempDir()}
+	ctx, stop := context.WithTimeout(context.WithoutCancel(t.Context()), patience)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(stop)
+	b.ctx, stop = chromedp.NewContext(ctx)
+	t.Cleanup(stop)
 
-	b.call("Browser.setDownloadBehavior", object{"behavior": "allowAndName", "downloadPath": b.downloads, "eventsEnabled": true})
-	target := b.call("Target.createTarget", object{"url": "about:blank"})["targetId"]
-	b.session, _ = b.call("Target.attachToTarget", object{"targetId": target, "flatten": true})["sessionId"].(string)
-	for _, domain := range []string{"Page", "Network", "Log", "Runtime"} {
-		b.call(domain+".enable", nil)
-	}
+	check(t, chromedp.Listen(b.ctx, b.record))
+	_, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
+		Behavior: browser.SetDownloadBehaviorBehaviorAllowAndName, DownloadPath: b.downloads, EventsEnabled: new(true),
+	})
+	check(t, err)
 	return b
+}
+
+func (b *tab) record(event any) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch e := event.(type) {
+	case *network.EventRequestWillBeSent:
+		if url := e.Request.URL; !strings.HasPrefix(url, "blob:") && !strings.HasPrefix(url, "data:") {
+			b.requests = append(b.requests, url)
+		}
+	case *runtime.EventExceptionThrown:
+		b.faults = append(b.faults, fmt.Sprintf("exception: %+v", e.ExceptionDetails.Exception))
+	case *log.EventEntryAdded:
+		b.faults = append(b.faults, "log: "+e.Entry.Text)
+	case *cdppage.EventJavascriptDialogOpening, *cdppage.EventFrameAttached:
+		b.faults = append(b.faults, fmt.Sprintf("%T", e))
+	}
+}
+
+// takeRecords returns the requests and the faults since it was last called.
+func (b *tab) takeRecords() (requests, faults []string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	requests, faults, b.requests, b.faults = b.requests, b.faults, nil, nil
+	return requests, faults
 }
 
 func check(t *testing.T, err error) {
@@ -90,75 +93,29 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func (b *browser) receive() (m message) {
+func run[T any](b *tab, action chromedp.Action[T]) T {
 	b.t.Helper()
-	check(b.t, b.replies.SetReadDeadline(time.Now().Add(patience)))
-	check(b.t, b.decoder.Decode(&m))
-	if m.Method != "" {
-		b.events = append(b.events, m)
-	}
-	return m
+	result, err := chromedp.Run(b.ctx, action)
+	check(b.t, err)
+	return result
 }
 
-func (b *browser) call(method string, params object) (result object) {
+func call[P, R any](b *tab, command cdp.Command[P, R], params P) {
 	b.t.Helper()
-	b.lastID++
-	request := object{"id": b.lastID, "method": method, "params": params}
-	if b.session != "" {
-		request["sessionId"] = b.session
-	}
-	text, err := json.Marshal(request)
+	_, err := chromedp.Call(b.ctx, command, params)
 	check(b.t, err)
-	_, err = b.commands.Write(append(text, 0))
-	check(b.t, err)
-	for {
-		if m := b.receive(); m.ID == b.lastID {
-			if m.Error != nil {
-				b.t.Fatalf("%s: %s", method, m.Error)
-			}
-			check(b.t, json.Unmarshal(m.Result, &result))
-			return result
-		}
-	}
-}
-
-// after runs action and returns the first event since then with that method, and containing text.
-func (b *browser) after(action func(), method, text string) (params object) {
-	b.t.Helper()
-	next := len(b.events)
-	for action(); ; next++ {
-		for next == len(b.events) {
-			b.receive()
-		}
-		if m := b.events[next]; m.Method == method && strings.Contains(string(m.Params), text) {
-			check(b.t, json.Unmarshal(m.Params, &params))
-			return params
-		}
-	}
 }
 
 // eval runs the body of an async function in the page, and returns its result as a string.
-func (b *browser) eval(body string) string {
+func (b *tab) eval(body string) string {
 	b.t.Helper()
 	const helpers = `const $ = (q) => document.querySelector(q);
 		const until = async (f) => { while (!f()) await new Promise((r) => setTimeout(r, 10)); };`
-	reply := b.call("Runtime.evaluate", object{"expression": "(async () => {" + helpers + body + "})().then(String)", "awaitPromise": true})
-	if thrown, ok := reply["exceptionDetails"]; ok {
-		b.t.Fatalf("%s\nthrew %v", body, thrown)
-	}
-	value, _ := reply["result"].(object)["value"].(string)
-	return value
+	return run(b, chromedp.Evaluate[string]("(async () => {"+helpers+body+"})().then(String)", chromedp.EvalAwaitPromise))
 }
 
-func (b *browser) press(key string, code int, text string) {
+func (b *tab) resize(width int64, scheme string) {
 	b.t.Helper()
-	for _, kind := range []string{"keyDown", "keyUp"} {
-		b.call("Input.dispatchKeyEvent", object{"type": kind, "key": key, "windowsVirtualKeyCode": code, "text": text})
-	}
-}
-
-func (b *browser) resize(width, height int, scheme string) {
-	b.t.Helper()
-	b.call("Emulation.setDeviceMetricsOverride", object{"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false})
-	b.call("Emulation.setEmulatedMedia", object{"features": []object{{"name": "prefers-color-scheme", "value": scheme}}})
+	run(b, chromedp.EmulateViewport(width, 800))
+	call(b, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}})
 }

@@ -18,7 +18,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
 const (
@@ -67,6 +70,9 @@ func build(ctx context.Context, out string) error {
 	if err := os.CopyFS(stage.Path(), os.DirFS(filepath.Join(root, "web", "static"))); err != nil {
 		return err
 	}
+	if err := buildSample(ctx, root, stage.Path()); err != nil {
+		return err
+	}
 	if err := copyRuntime(ctx, stage.Path()); err != nil {
 		return err
 	}
@@ -77,6 +83,19 @@ func build(ctx context.Context, out string) error {
 		return err
 	}
 	return stage.Commit(out)
+}
+
+// buildSample packs an example for the empty page to offer.
+func buildSample(ctx context.Context, root, folder string) error {
+	cache, err := os.MkdirTemp("", "midenpkg-web")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(cache)
+	_, err = builder.Build(ctx, filepath.Join(root, "examples", "calculator"), builder.Options{
+		Output: filepath.Join(folder, "sample.mpkg"), Dependencies: deps.Options{Locked: true, Cache: vendorcache.New(cache)},
+	})
+	return err
 }
 
 // copyRuntime takes wasm_exec.js from the toolchain, whose compiler it must match.

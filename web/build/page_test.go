@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/base64"
 	"flag"
 	"fmt"
@@ -11,9 +12,17 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
+
+	"github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/dom"
+	"github.com/chromedp/cdproto/input"
+	cdppage "github.com/chromedp/cdproto/page"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
@@ -29,17 +38,20 @@ var (
 	pictured    = flag.String("pictured", "", "a `package` of your own to take pictures of too")
 )
 
+// The widths of a phone and of a desktop window.
+const narrow, wide = 375, 1200
+
 const hostileHTML = `<img src="/leak" onerror="window.ran=1"><script>window.ran=1</script>`
 
 // A page is the built site, open in a browser.
 type page struct {
-	*browser
+	*tab
 	folder string
 }
 
 // TestPage shares one browser among its parts, since starting one is most of the cost.
 func TestPage(t *testing.T) {
-	b := startBrowser(t)
+	b := openTab(t)
 	site := filepath.Join(t.TempDir(), "site")
 	check(t, build(t.Context(), site))
 	var requests atomic.Int64
@@ -48,18 +60,32 @@ func TestPage(t *testing.T) {
 		http.StripPrefix("/below", http.FileServer(http.Dir(site))).ServeHTTP(w, r)
 	}))
 	defer server.Close()
-	b.resize(1200, 800, "light")
-	b.after(func() { b.call("Page.navigate", object{"url": server.URL + "/below/"}) }, "Page.loadEventFired", "")
+	b.resize(wide, "light")
+	run(b, chromedp.Navigate(server.URL+"/below/"))
 	b.eval(`await until(() => document.body.dataset.ready || $("#status").dataset.state == "bad")`)
-	loadRequests, loadEvents := requests.Load(), len(b.events)
+	loadRequests := requests.Load()
+	loaded, loadFaults := b.takeRecords()
+	if len(loaded) == 0 || slices.ContainsFunc(loaded, func(url string) bool { return !strings.HasPrefix(url, server.URL+"/below/") }) {
+		t.Errorf("the page was loaded from %v", loaded)
+	}
 
 	p := page{b, t.TempDir()}
 	p.picture("empty")
+	if *pictured != "" {
+		p.drop(filepath.Base(*pictured), readFile(t, *pictured))
+		p.picture("pictured")
+	}
 	for _, part := range []struct {
 		name string
 		run  func(page)
 	}{
 		{"keyboard", page.worksByKeyboard},
+		{"sample", page.offersASample},
+		{"releases", page.saysWhereAFileLoads},
+		{"contracts", page.showsContracts},
+		{"metadata", page.linksOnlyWebAddresses},
+		{"signatures", page.checksSignatures},
+		{"comparison", page.comparesTwoFiles},
 		{"package", page.showsAndSavesAPackage},
 		{"damage", page.reportsDamage},
 		{"hostile text", page.keepsTextAsText},
@@ -69,24 +95,13 @@ func TestPage(t *testing.T) {
 		t.Run(part.name, func(t *testing.T) { b.t = t; part.run(p) })
 	}
 	b.t = t
-	if *pictured != "" {
-		p.drop(filepath.Base(*pictured), readFile(t, *pictured))
-		p.picture("pictured")
-	}
 
-	for i, event := range b.events {
-		switch params := string(event.Params); event.Method {
-		case "Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening", "Page.frameAttached":
-			t.Errorf("%s: %s", event.Method, params)
-		case "Network.requestWillBeSent":
-			local := strings.Contains(params, `"request":{"url":"blob:`) || strings.Contains(params, `"request":{"url":"data:`)
-			if own := i < loadEvents && strings.Contains(params, `"request":{"url":"`+server.URL); !local && !own {
-				t.Errorf("a request left the page: %s", params)
-			}
-		}
+	late, faults := b.takeRecords()
+	if served := requests.Load() - loadRequests; served != 0 || len(late) > 0 {
+		t.Errorf("after it had loaded, the page asked for %v, and the server got %d requests", late, served)
 	}
-	if late := requests.Load() - loadRequests; late != 0 {
-		t.Errorf("the server got %d requests after the page had loaded", late)
+	for _, fault := range append(loadFaults, faults...) {
+		t.Error(fault)
 	}
 	p.want("an inline handler", p.eval(`
 		const blocked = new Promise((r) => document.onsecuritypolicyviolation = (e) => r(e.effectiveDirective));
@@ -127,20 +142,26 @@ func (p page) write(name string, data []byte) string {
 	return path
 }
 
-// settle runs give, which hands the page a file, and returns the verdict.
-func (p page) settle(give func()) string {
-	p.eval(`$("#status").dataset.state = "busy"`)
+// settle runs give, which hands the page files, and returns one of its two verdicts.
+func (p page) settle(verdict string, give func()) string {
+	p.eval(fmt.Sprintf(`$(%q).dataset.state = "busy"`, verdict))
 	give()
-	return p.eval(`await until(() => $("#status").dataset.state != "busy"); return $("#status").innerText`)
+	return p.eval(fmt.Sprintf(`await until(() => $(%q).dataset.state != "busy"); return $(%[1]q).innerText`, verdict))
+}
+
+func (p page) dropPaths(paths ...string) {
+	drag := &input.DragData{Items: []*input.DragDataItem{}, Files: paths, DragOperationsMask: 1}
+	for _, kind := range []input.DispatchDragEventType{"dragEnter", "dragOver", "drop"} {
+		call(p.tab, input.DispatchDragEvent, input.DispatchDragEventParams{Type: kind, X: 100, Y: 100, Data: drag})
+	}
 }
 
 func (p page) drop(name string, data []byte) string {
-	drag := object{"items": []object{}, "files": []string{p.write(name, data)}, "dragOperationsMask": 1}
-	return p.settle(func() {
-		for _, kind := range []string{"dragEnter", "dragOver", "drop"} {
-			p.call("Input.dispatchDragEvent", object{"type": kind, "x": 100, "y": 100, "data": drag})
-		}
-	})
+	return p.settle("#status", func() { p.dropPaths(p.write(name, data)) })
+}
+
+func (p page) unfold() {
+	p.eval(`document.querySelectorAll("details").forEach((d) => (d.open = true))`)
 }
 
 func (p page) text(selector string) string {
@@ -159,43 +180,55 @@ func (p page) want(what, got string, parts ...string) {
 // save presses Enter on a Save button, and returns the name and content of the download.
 func (p page) save(label string) (name string, data []byte) {
 	p.eval(fmt.Sprintf(`[...document.querySelectorAll("button")].find((b) => b.ariaLabel == %q).focus()`, "Save "+label))
-	var begun object
-	p.after(func() {
-		begun = p.after(func() { p.press("Enter", 13, "\r") }, "Browser.downloadWillBegin", "")
-	}, "Browser.downloadProgress", `"completed"`)
-	return begun["suggestedFilename"].(string), readFile(p.t, filepath.Join(p.downloads, begun["guid"].(string)))
+	ctx, stop := context.WithCancel(p.ctx)
+	defer stop()
+	beginnings, progress := chromedp.BrowserEvents(ctx, browser.DownloadWillBegin), chromedp.BrowserEvents(ctx, browser.DownloadProgress)
+	run(p.tab, chromedp.KeyEvent(kb.Enter))
+	for begun, err := range beginnings {
+		check(p.t, err)
+		name = begun.SuggestedFilename
+		break
+	}
+	for step, err := range progress {
+		check(p.t, err)
+		if step.State == browser.DownloadProgressStateCompleted {
+			return name, readFile(p.t, filepath.Join(p.downloads, step.GUID))
+		}
+	}
+	return "", nil
 }
 
 // picture checks that nothing overflows a wide or a narrow window, and saves how they look if asked to.
 func (p page) picture(name string) {
 	for _, view := range []struct {
-		width  int
+		width  int64
 		scheme string
-	}{{360, "dark"}, {1200, "dark"}, {1200, "light"}} {
-		p.resize(view.width, 800, view.scheme)
+	}{{narrow, "dark"}, {wide, "dark"}, {wide, "light"}} {
+		p.resize(view.width, view.scheme)
 		if p.eval(`return document.documentElement.scrollWidth > innerWidth`) != "false" {
 			p.t.Errorf("%s is wider than a window of %d pixels", name, view.width)
 		}
 		if *screenshots != "" {
-			encoded := p.call("Page.captureScreenshot", object{"captureBeyondViewport": true})["data"].(string)
-			png, err := base64.StdEncoding.DecodeString(encoded)
-			check(p.t, err)
+			png := run(p.tab, chromedp.FullScreenshot(100))
 			check(p.t, os.WriteFile(filepath.Join(*screenshots, fmt.Sprintf("%s-%d-%s.png", name, view.width, view.scheme)), png, 0o666))
 		}
 	}
 }
 
 func (p page) worksByKeyboard() {
-	p.call("Page.setInterceptFileChooserDialog", object{"enabled": true})
-	verdict := p.settle(func() {
-		chooser := p.after(func() { p.press("Tab", 9, ""); p.press("Enter", 13, "\r") }, "Page.fileChooserOpened", "")
-		p.call("DOM.setFileInputFiles", object{"backendNodeId": chooser["backendNodeId"], "files": []string{testenv.Root(p.t, "testdata", "vm0.23", "library.masp")}})
+	call(p.tab, cdppage.SetInterceptFileChooserDialog, cdppage.SetInterceptFileChooserDialogParams{Enabled: true})
+	verdict := p.settle("#status", func() {
+		chooser := run(p.tab, chromedp.WaitEvent(cdppage.FileChooserOpened, nil, chromedp.KeyEvent(kb.Tab+kb.Enter)))
+		call(p.tab, dom.SetFileInputFiles, dom.SetFileInputFilesParams{
+			BackendNodeID: chooser.BackendNodeID, Files: []string{testenv.Root(p.t, "testdata", "vm0.23", "library.masp")},
+		})
 	})
 	p.want("the verdict", verdict, "The code verifies")
-	p.want("the exports", p.text("#exports"), "::library::square", "fn(felt) -> felt")
-	p.press("Tab", 9, "")
-	p.want("the focus", p.eval(`return document.activeElement.ariaLabel`), "Save header")
+	p.want("the procedures", p.text("#procedures"), "In library", "square", "fn(felt) -> felt")
+	run(p.tab, chromedp.KeyEvent(kb.Tab+kb.Tab+kb.Enter)) // past the key's field
+	p.want("the card that opened", p.text("details[open]"), "Constants and types", "LIMIT")
 	p.picture("masp")
+	p.unfold()
 	if _, data := p.save("forest.mast"); !bytes.HasPrefix(data, []byte("MAST")) {
 		p.t.Errorf("the saved forest begins %.8q", data)
 	}
@@ -206,6 +239,11 @@ func (p page) showsAndSavesAPackage() {
 	data := sample(p.t, segment)
 	pkg := pkgtest.Parse(p.t, data)
 	p.want("the verdict", p.drop("sample.mpkg", data), "✓ Verifies", "not who made it")
+	if text := p.text("#report"); strings.Contains(text, "0x400") || strings.Contains(text, "Known as") {
+		p.t.Errorf("the details are not folded:\n%s", text)
+	}
+	p.picture("mpkg")
+	p.unfold()
 	p.want("the page", p.text("#report"), "demo/caller@1.2.0", pkg.Digest().String(), "0x400", "^1.0", "demo/library@1.0.3", "Externals")
 	p.want("the interface", p.text("#wit pre"), "package demo:empty;", "world empty")
 	p.want("the roots", p.text("#roots"), pkg.Manifest().Start.String(), "entrypoint")
@@ -214,7 +252,13 @@ func (p page) showsAndSavesAPackage() {
 		const lines = $("#roots td code").getClientRects().length;
 		$("#roots td:last-child").lastChild.remove();
 		return lines + " line"`), "1 line")
-	p.picture("mpkg")
+	p.resize(narrow, "light")
+	p.want("the sections whose names wrap", p.eval(`return JSON.stringify([...$("#sections tbody").rows].map((row) => row.cells[0].childNodes[1]).filter((name) => {
+		const range = new Range();
+		range.selectNode(name);
+		return range.getClientRects().length != 1;
+	}).map((name) => name.data))`), "[]")
+	p.picture("unfolded")
 	for path, want := range map[string]string{
 		"rodata/0x400.bin":    segment,
 		"etc/docs/index.html": hostileHTML,
@@ -260,6 +304,7 @@ func (p page) pagesAndFiltersLongLists() {
 		contents.Extras = append(contents.Extras, codec.File{Path: fmt.Sprintf("f%03d", i), Data: pkgtest.Data("")})
 	}
 	p.drop("many.mpkg", pkgtest.Marshal(p.t, contents))
+	p.unfold()
 	p.want("the row counts", p.eval(`
 		const rows = () => $("#files tbody").rows.length, counts = [rows()];
 		$("#files .more").click(); counts.push(rows());

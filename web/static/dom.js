@@ -41,16 +41,28 @@ export function element(tag, className, ...children) {
 export const code = (text) => text && element("code", "", text);
 
 /**
- * Lets a long snake_case name wrap between its words, at most a few times.
+ * Lets a long snake_case name or a path wrap between its words, if it has only a few.
  * @type {(name: string) => Child[]}
  */
 export function breakable(name) {
-  const words = name.split(/(?<=_)/, 9);
-  return words.length > 8 ? [name] : words.flatMap((word) => [word, element("wbr", "")]);
+  const words = name.split(/(?<=_|::|\/)/, 17);
+  return words.length > 16 ? [name] : words.flatMap((word) => [word, element("wbr", "")]);
 }
 
-/** @type {(text: string) => HTMLElement} */
-export const tag = (text) => element("span", "tag", text);
+/** @type {(text: string, tone?: "" | "good" | "bad") => HTMLElement} */
+export const tag = (text, tone = "") => element("span", `tag ${tone}`, text);
+
+/**
+ * Makes a link of an http or https address, and text of all else. The link shows where it
+ * really leads, and an address with a user name, which can pose as a host, gets none.
+ * @type {(address: string) => Child}
+ */
+export function link(address) {
+  if (!/^https?:\/\//i.test(address) || !URL.canParse(address)) return address;
+  const { href, username, password } = new URL(address);
+  if (username || password) return address;
+  return Object.assign(element("a", "", href), { href, target: "_blank", rel: "noopener noreferrer nofollow" });
+}
 
 /** @type {(error: unknown) => string} */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
@@ -71,11 +83,22 @@ export function card(id, title, tools, ...body) {
 }
 
 /**
+ * Turns a card into one that shows only its title until it is opened.
+ * @type {(card: ?HTMLElement) => ?HTMLElement}
+ */
+export function folded(card) {
+  if (!card) return null;
+  const summary = element("summary", "", card.querySelector("h2"));
+  return Object.assign(element("details", "card", summary, ...card.children), { id: card.id });
+}
+
+/**
  * @template Item
  * @typedef {object} Column
  * @property {string} title
  * @property {(item: Item) => Child[]} cell
  * @property {boolean} [tight] As narrow as can be, and aligned right.
+ * @property {boolean} [minor] Left out on a narrow screen.
  * @property {boolean} [untitled] The title is for screen readers only.
  */
 
@@ -90,13 +113,14 @@ export function card(id, title, tools, ...body) {
  */
 export function tableCard(title, items, columns, lead) {
   if (items.length === 0) return null;
-  const head = element("tr", "", ...columns.map((c) => element("th", c.tight ? "tight" : "", element("span", c.untitled ? "unseen" : "", c.title))));
+  const classOf = (/** @type {Column<Item>} */ c) => [c.tight && "tight", c.minor && "minor"].filter(Boolean).join(" ");
+  const head = element("tr", "", ...columns.map((c) => element("th", classOf(c), element("span", c.untitled ? "unseen" : "", c.title))));
   const body = element("tbody", "");
   const more = element("button", "more");
   let matching = items;
   const addRows = () => {
     for (const item of matching.slice(body.rows.length, body.rows.length + rowsPerPage)) {
-      body.append(element("tr", "", ...columns.map((c) => element("td", c.tight ? "tight" : "", ...c.cell(item)))));
+      body.append(element("tr", "", ...columns.map((c) => element("td", classOf(c), ...c.cell(item)))));
     }
     more.textContent = `Show more (${matching.length - body.rows.length} left)`;
     more.hidden = body.rows.length === matching.length;
@@ -144,9 +168,9 @@ export function saveButton(path, produce) {
 
 /** @type {(path: string, content: Blob) => void} */
 function save(path, content) {
-  const link = element("a", "");
-  link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
-  link.download = path.slice(path.lastIndexOf("/") + 1).replace(/[^\p{L}\p{N}._@+-]/gu, "_");
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  const anchor = element("a", "");
+  anchor.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
+  anchor.download = path.slice(path.lastIndexOf("/") + 1).replace(/[^\p{L}\p{N}._@+-]/gu, "_");
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(anchor.href), 60_000);
 }

@@ -12,7 +12,15 @@
  * @property {string} version
  * @property {string} kind
  * @property {string} description
+ * @property {string} license
+ * @property {string[]} authors
+ * @property {string} repository Any text, not only an address.
+ * @property {string[]} keywords
+ * @property {string} readme One of the package's files, or "".
  * @property {?string} digest
+ * @property {?string} miden_digest The digest by which the Miden tools know the package.
+ * @property {{vm_releases: string, networks: string[], networks_as_of: string, needs_export_vm: boolean}} loads_on
+ * @property {?Contract} contract
  * @property {string} miden_version
  * @property {?string} start A program's entrypoint or a library's start.
  * @property {boolean} docs
@@ -20,11 +28,11 @@
  * @property {Section[]} sections
  * @property {{version: string, vm_releases: string, nodes: number, advice_entries: number}} mast
  * @property {{package: string, items: Item[]}} wit
- * @property {{kind: string, path: string, signature: string, attributes: string, digest: ?string}[]} exports
+ * @property {Export[]} exports
  * @property {{digest: string, names: string[], external: boolean}[]} roots
  * @property {string[]} externals
  * @property {{base: number, offset: number, size: number}[]} segments
- * @property {{name: string, requirement: string, digest: ?string, vendored: boolean}[]} dependencies
+ * @property {{name: string, requirement: string, digest: ?string, vendored: boolean, provided: boolean}[]} dependencies
  * @property {{path: string, size: number}[]} extras
  * @property {{name: string, version: string, digest: string, size: number}[]} vendored
  * @property {string[]} problems A message for each part that could not be read.
@@ -35,8 +43,54 @@
 /** @typedef {{name: string, offset: number, size: number, custom: boolean, data_size: number}} Section */
 
 /**
+ * @typedef {object} Export
+ * @property {string} kind
+ * @property {string} path As Miden Assembly writes it.
+ * @property {string} module The path without its last part, and without quotes.
+ * @property {string} name That last part.
+ * @property {string} signature
+ * @property {string} attributes
+ * @property {?string} digest
+ * @property {boolean} internal The compiler exports it for its own use.
+ */
+
+/**
+ * @typedef {object} Contract
+ * @property {string} kind
+ * @property {?{name: string, version: string, description: string, slots: Slot[]}} component
+ * @property {?{fields: {name: string, type: string}[], types: string[]}} note_storage
+ * @property {{path: string, role: string}[]} procedures
+ * @property {string[]} problems Why the Miden tools would refuse the contract.
+ */
+
+/** @typedef {{name: string, type: string, description: string, default: string}} Slot */
+/** @typedef {Pick<Description, "format" | "name" | "version" | "digest">} Header */
+/** @typedef {{area: string, action: "added" | "removed" | "changed", name: string, old: string, new: string, impact: string}} Change */
+
+/**
+ * What changed between two files, as `midenpkg diff --semver-check --json` prints it.
+ * @typedef {object} Comparison
+ * @property {Header} old
+ * @property {Header} new
+ * @property {string} impact The gravest one.
+ * @property {Change[]} changes
+ * @property {{ok: boolean, error: string, needed_version: string}} semver_check
+ * @property {boolean} swapped The second file was taken as the older.
+ * @property {string[]} warnings
+ */
+
+/** @typedef {Blob | ArrayBuffer | Uint8Array<ArrayBuffer>} Source */
+
+/**
+ * @typedef {object} SignatureOptions
+ * @property {string} signature The text of a .minisig file.
+ * @property {string} key A minisign public key, or the text of its file.
+ * @property {AbortSignal} [signal]
+ */
+
+/**
  * @typedef {object} VerifyOptions
- * @property {string} [vmVersion] A Miden VM release, such as "0.23", that must be able to load the file.
+ * @property {string} [vmVersion] A Miden VM release or network, such as "0.35" or "mainnet", that must be able to load the file.
  * @property {AbortSignal} [signal] Stops the work, and rejects the promise.
  * @property {(done: number, total: number) => void} [onProgress] Told how many bytes are checked.
  */
@@ -46,6 +100,7 @@
  * @typedef {object} Package
  * @property {Description} description Not to be trusted until verify() has passed.
  * @property {(options?: VerifyOptions) => Promise<{ok: boolean, error: string}>} verify Checks integrity, not authorship.
+ * @property {(options: SignatureOptions) => Promise<{ok: boolean, error: string, key: string, comment: string}>} checkSignature
  * @property {() => Promise<string>} wit The interface as WIT text, or "" if there is none.
  * @property {() => Promise<{path: string, size: number}[]>} files The files of a .mpkg as unpacked.
  * @property {(path: string) => Promise<Blob>} read One of files().
@@ -71,22 +126,24 @@ export async function load() {
 
 /**
  * Opens a file, telling its format by content. The promise rejects if its structure cannot be read.
- * @param {Blob | ArrayBuffer | Uint8Array<ArrayBuffer>} source
+ * @param {Source} source
  * @param {{signal?: AbortSignal}} [options] Aborting the signal closes the package.
  * @returns {Promise<Package>}
  */
 export async function open(source, { signal } = {}) {
-  if (!(source instanceof Blob || source instanceof ArrayBuffer || ArrayBuffer.isView(source))) {
-    throw new TypeError("open takes a Blob, an ArrayBuffer or a Uint8Array");
-  }
-  const blob = source instanceof Blob ? source : new Blob([source]);
+  const blob = blobOf(source);
   const closer = new AbortController();
   const closed = either(closer.signal, signal);
   try {
     const call = await startWorker(blob, closed);
     return {
       description: JSON.parse(await call("describe")),
-      verify: (options = {}) => verify(blob, closed, options),
+      verify: async ({ vmVersion = "", signal, onProgress } = {}) => {
+        const error = await callOnce(blob, either(closed, signal), "verify", [String(vmVersion)], onProgress);
+        return { ok: error === "", error };
+      },
+      checkSignature: async ({ signature, key, signal }) =>
+        JSON.parse(await callOnce(blob, either(closed, signal), "checkSignature", [String(signature), String(key)])),
       wit: () => call("wit"),
       files: async () => JSON.parse(await call("files")),
       read: async (path) => new Blob([await call("read", [String(path)])], { type: inertType }),
@@ -100,18 +157,35 @@ export async function open(source, { signal } = {}) {
 }
 
 /**
- * Verifies in a worker of its own, which can be stopped and keeps no download waiting.
- * @param {Blob} blob
- * @param {AbortSignal} closed
- * @param {VerifyOptions} options
- * @returns {Promise<{ok: boolean, error: string}>}
+ * Verifies two files and lists what changed. The promise rejects if either does not verify.
+ * @param {Source} older
+ * @param {Source} newer
+ * @param {{byVersion?: boolean, signal?: AbortSignal}} [options] With byVersion, the file of the lower version is the older.
+ * @returns {Promise<Comparison>}
  */
-async function verify(blob, closed, { vmVersion = "", signal, onProgress }) {
+export async function compare(older, newer, { byVersion = false, signal } = {}) {
+  return JSON.parse(await callOnce(blobOf(older), signal, "compare", [blobOf(newer), Boolean(byVersion)]));
+}
+
+/** @type {(source: Source) => Blob} */
+function blobOf(source) {
+  if (source instanceof Blob) return source;
+  if (source instanceof ArrayBuffer || ArrayBuffer.isView(source)) return new Blob([source]);
+  throw new TypeError("a file must be a Blob, an ArrayBuffer or a Uint8Array");
+}
+
+/**
+ * Does long work in a worker of its own, which can be stopped and keeps no download waiting.
+ * @param {Blob} blob
+ * @param {AbortSignal | undefined} signal
+ * @param {Parameters<Call>} request
+ * @returns {Promise<any>}
+ */
+async function callOnce(blob, signal, ...request) {
   const finished = new AbortController();
   try {
-    const call = await startWorker(blob, either(either(finished.signal, closed), signal));
-    const error = await call("verify", [String(vmVersion)], onProgress);
-    return { ok: error === "", error };
+    const call = await startWorker(blob, either(finished.signal, signal));
+    return await call(...request);
   } finally {
     finished.abort();
   }

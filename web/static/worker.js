@@ -23,14 +23,22 @@ async function start(module, blob) {
   const go = new scope.Go();
   go.run(await WebAssembly.instantiate(module, go.importObject));
   engine = /** @type {Record<string, Function>} */ (scope.midenpkgEngine);
-  const reader = new scope.FileReaderSync();
-  return engine.open(blob.size, (/** @type {number} */ offset, /** @type {number} */ length) => {
+  return engine.open(blob.size, readerOf(blob));
+}
+
+/**
+ * @param {Blob} blob
+ * @returns {(offset: number, length: number) => Uint8Array | string} Gives the bytes, or else a message.
+ */
+function readerOf(blob) {
+  const reader = new (/** @type {any} */ (globalThis).FileReaderSync)();
+  return (offset, length) => {
     try {
       return new Uint8Array(reader.readAsArrayBuffer(blob.slice(offset, offset + length)));
     } catch (error) {
       return String(error);
     }
-  });
+  };
 }
 
 /**
@@ -61,8 +69,10 @@ function dispatch(id, method, args) {
       return read(args[0]);
     case "verify":
       return engine?.verify(args[0], (/** @type {number} */ done, /** @type {number} */ total) => postMessage({ id, progress: [done, total] }));
+    case "compare":
+      return engine?.compare(args[0].size, readerOf(args[0]), args[1]);
     default:
-      return engine?.[method]();
+      return engine?.[method](...args);
   }
 }
 

@@ -6,6 +6,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"syscall/js"
 
@@ -20,10 +21,18 @@ func main() {
 			e, err = engine.Open(blob{args[1]}, int64(args[0].Float()))
 			return nil, err
 		}),
-		"describe": export(func([]js.Value) (any, error) { return e.Describe() }),
-		"wit":      export(func([]js.Value) (any, error) { return e.WIT() }),
-		"files":    export(func([]js.Value) (any, error) { return e.Files() }),
-		"read":     export(func(args []js.Value) (any, error) { return nil, e.Read(args[0].String(), sink{args[1], args[2]}) }),
+		"describe":       export(func([]js.Value) (any, error) { return e.Describe() }),
+		"wit":            export(func([]js.Value) (any, error) { return e.WIT() }),
+		"files":          export(func([]js.Value) (any, error) { return e.Files() }),
+		"read":           export(func(args []js.Value) (any, error) { return nil, e.Read(args[0].String(), sink{args[1], args[2]}) }),
+		"checkSignature": export(func(args []js.Value) (any, error) { return e.CheckSignature(args[0].String(), args[1].String()) }),
+		"compare": export(func(args []js.Value) (any, error) {
+			other, err := engine.Open(blob{args[1]}, int64(args[0].Float()))
+			if err != nil {
+				return nil, fmt.Errorf("the second file: %w", err)
+			}
+			return engine.Compare(e, other, args[2].Bool())
+		}),
 		"verify": export(func(args []js.Value) (any, error) {
 			return e.Verify(args[0].String(), func(done, total int64) { args[1].Invoke(done, total) })
 		}),
