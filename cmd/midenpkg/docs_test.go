@@ -47,7 +47,7 @@ func TestTheWalkthroughsRun(t *testing.T) {
 
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
 	pages, _ := filepath.Glob(testenv.Root(t, "docs", "*.md"))
-	for _, page := range append(pages, testenv.Root(t, "README.md")) {
+	for _, page := range append(pages, testenv.Root(t, "README.md"), testenv.Root(t, "CONTRIBUTING.md"), testenv.Root(t, "CHANGELOG.md")) {
 		for _, link := range regexp.MustCompile(`\]\(([\w./-]+)[#)]`).FindAllStringSubmatch(readDoc(t, page), -1) {
 			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
 				t.Errorf("%s: %v", filepath.Base(page), err)

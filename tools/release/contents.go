@@ -73,7 +73,7 @@ func sharedFiles(work, version string) ([]file, error) {
 
 // documents leaves out what editors and Finder drop in a checkout, which would change the archives.
 func documents(checkout fs.FS) ([]file, error) {
-	return readMatches(checkout, "", "README.md", "LICENSE", "docs/[^.]*.md", "docs/[^.]*.png")
+	return readMatches(checkout, "", "README.md", "CHANGELOG.md", "CONTRIBUTING.md", "LICENSE", "docs/[^.]*.md", "docs/[^.]*.png")
 }
 
 func readMatches(fsys fs.FS, prefix string, patterns ...string) ([]file, error) {
