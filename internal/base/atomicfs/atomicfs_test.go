@@ -144,6 +144,7 @@ func TestSweepFollowsNoLink(t *testing.T) {
 	if err := os.Symlink(elsewhere, filepath.Join(planted.dir, pendingName)); err != nil {
 		testenv.Missing(t, "symbolic links: %v", err)
 	}
+	testenv.Check(t, planted.stamp())
 	testenv.Check(t, planted.lock.Close())
 	Sweep(dir)
 	wantNames(t, dir)

@@ -71,7 +71,7 @@ func (s step) apply() error {
 	if s.removes {
 		return os.Remove(s.target)
 	}
-	return os.Rename(s.scratch.result(), s.target)
+	return rename(s.scratch.result(), s.target)
 }
 
 // prepareUndo keeps the old file as a hard link, which takes no room. On a file
@@ -81,5 +81,5 @@ func (s step) prepareUndo() func() {
 	if err := os.Link(s.target, kept); errors.Is(err, fs.ErrNotExist) {
 		return func() { _ = os.Remove(s.target) }
 	}
-	return func() { _ = os.Rename(kept, s.target) }
+	return func() { _ = rename(kept, s.target) }
 }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // A Dir is a staging folder that takes its real name only when committed. Always defer Discard.
@@ -48,7 +49,7 @@ func (d *Dir) Commit(target string) error {
 	if err := d.scratch.displace(target); err != nil {
 		return WriteError(target, err)
 	}
-	return WriteError(target, os.Rename(d.Path(), target))
+	return WriteError(target, rename(d.Path(), target))
 }
 
 // CommitEach moves each entry of the folder into the parent given to StageDir.
@@ -65,7 +66,10 @@ func (d *Dir) CommitEach() error {
 	}
 	pending := filepath.Join(s.dir, pendingName)
 	if err == nil {
-		err = os.Rename(d.Path(), pending)
+		err = s.stamp()
+	}
+	if err == nil {
+		err = rename(d.Path(), pending)
 	}
 	if err != nil {
 		return WriteError(filepath.Dir(s.dir), err)
@@ -82,6 +86,47 @@ func (d *Dir) CommitEach() error {
 	return nil
 }
 
+// CommitOver moves each entry of the folder into the parent given to StageDir,
+// in place of what has its name there, and removes the entries called obsolete.
+// All else in the parent stays. After an error nothing has changed; after a kill
+// each entry is the old one or the new one.
+func (d *Dir) CommitOver(obsolete ...string) error {
+	defer d.Discard()
+	s := d.scratch
+	entries, err := os.ReadDir(d.Path())
+	aside := filepath.Join(s.dir, pendingName)
+	if err == nil {
+		err = s.stamp()
+	}
+	if err == nil {
+		err = os.Mkdir(aside, 0o700)
+	}
+	if err != nil {
+		return WriteError(filepath.Dir(s.dir), err)
+	}
+	names := slices.Clone(obsolete)
+	for _, entry := range entries {
+		if !slices.Contains(names, entry.Name()) {
+			names = append(names, entry.Name())
+		}
+	}
+	var moved [][2]string
+	for _, name := range names {
+		for _, move := range [][2]string{{s.beside(name), filepath.Join(aside, name)}, {filepath.Join(d.Path(), name), s.beside(name)}} {
+			if err := rename(move[0], move[1]); err == nil {
+				moved = append(moved, move)
+			} else if !errors.Is(err, fs.ErrNotExist) {
+				for _, move := range slices.Backward(moved) {
+					_ = rename(move[1], move[0])
+				}
+				return WriteError(s.beside(name), err)
+			}
+		}
+	}
+	// The old entries are no longer pending, so the obsolete ones do not come back.
+	return WriteError(filepath.Dir(s.dir), rename(aside, filepath.Join(s.dir, keptName)))
+}
+
 // Discard removes the folder unless it was committed.
 func (d *Dir) Discard() { d.scratch.remove() }
 
@@ -89,23 +134,26 @@ func renameNew(from, to string) error {
 	if _, err := os.Lstat(to); err == nil {
 		return fs.ErrExist
 	}
-	return os.Rename(from, to)
+	return rename(from, to)
 }
 
 // displace moves target aside, under its own name, where two paths cannot be exchanged in one step.
 func (s *scratch) displace(target string) error {
+	if err := s.stamp(); err != nil {
+		return err
+	}
 	aside := filepath.Join(s.dir, pendingName)
 	if err := os.Mkdir(aside, 0o700); err != nil {
 		return err
 	}
-	return os.Rename(target, filepath.Join(aside, filepath.Base(target)))
+	return rename(target, filepath.Join(aside, filepath.Base(target)))
 }
 
 // deliverPending moves to the parent each pending entry whose name is free there, and drops the rest.
 func (s *scratch) deliverPending() error {
 	pending := filepath.Join(s.dir, pendingName)
 	if info, err := os.Lstat(pending); err != nil || !info.IsDir() { // a link would lead to someone else's files
-		return os.RemoveAll(pending)
+		return nil //nolint:nilerr // nothing is pending
 	}
 	entries, _ := os.ReadDir(pending)
 	for _, entry := range entries {

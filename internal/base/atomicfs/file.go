@@ -52,7 +52,7 @@ func (f *File) WriteString(s string) (int, error) { return f.Write([]byte(s)) }
 func (f *File) ReadFrom(r io.Reader) (int64, error) { return io.Copy(struct{ io.Writer }{f}, r) }
 
 // Commit flushes the file and puts it at the target, replacing what is there.
-func (f *File) Commit() error { return f.commit(os.Rename) }
+func (f *File) Commit() error { return f.commit(rename) }
 
 // CommitNew is like Commit but fails with fs.ErrExist if the target exists.
 func (f *File) CommitNew() error { return f.commit(linkNew) }
