@@ -53,7 +53,8 @@ func LoadPublicKey(pathOrKey string) (*PublicKey, error) {
 	text, err := readText(pathOrKey)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, diag.WithHint(err, `give a public key file, or the key itself: 56 characters that begin with "RW"`)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	if key, err = ParsePublicKey(text); err != nil {

@@ -1,6 +1,7 @@
 package signing
 
 import (
+	"context"
 	"crypto/ed25519"
 	"crypto/rand"
 	"encoding/base64"
@@ -68,17 +69,22 @@ func parseSecretKey(line string, password func() (string, error)) (*SecretKey, e
 		}
 		return &k, nil
 	}
-	if password == nil {
-		return nil, errors.New("the key is encrypted and no password was given")
+	phrase, unavailable := "", errors.New("the key is encrypted and no password was given")
+	if password != nil {
+		phrase, unavailable = password()
 	}
-	phrase, err := password()
-	if err != nil {
-		return nil, err
+	if errors.Is(unavailable, context.Canceled) {
+		return nil, unavailable
 	}
-	if k.key, err = minisign.DecryptKey(phrase, []byte(line)); err != nil {
-		return nil, ErrWrongPassword
+	// With no password to be had, the empty one is tried, which minisign allows.
+	key, err := minisign.DecryptKey(phrase, []byte(line))
+	switch {
+	case err == nil:
+		return &SecretKey{key}, nil
+	case unavailable != nil:
+		return nil, unavailable
 	}
-	return &k, nil
+	return nil, ErrWrongPassword
 }
 
 func isSecretKey(line string) bool {

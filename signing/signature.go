@@ -19,12 +19,13 @@ const Suffix = ".minisig"
 type Signature struct{ sig minisign.Signature }
 
 // ParseSignature reads a signature file's bytes, however an editor saved them.
+// Like minisign, it ignores any text after the four lines.
 func ParseSignature(data []byte) (*Signature, error) {
 	if len(data) > MaxFileBytes {
 		return nil, fmt.Errorf("not a minisign signature: it is over %d bytes", MaxFileBytes)
 	}
 	found := lines(decode(data))
-	if len(found) != 4 || !isUntrustedComment(found[0]) || !strings.HasPrefix(found[2], trustedPrefix) {
+	if len(found) < 4 || !isUntrustedComment(found[0]) || !strings.HasPrefix(found[2], trustedPrefix) {
 		return nil, errors.New("not a minisign signature, which is four lines: two comments, each followed by base64")
 	}
 	// Nothing vouches for the first comment, so it is dropped, and equal signatures have equal bytes.
