@@ -58,8 +58,8 @@ func checkName(name string) error {
 	return nil
 }
 
-// isDevice matches bare device names only: with an extension, as in aux.html,
-// they are ordinary files from Windows 11 on.
+// isDevice matches bare device names only. With an extension, as in aux.html,
+// they are ordinary files from Windows 11 on, and left to [CheckPortable].
 func isDevice(name string) bool {
 	if len(name) > len("CONOUT$") {
 		return false
