@@ -28,6 +28,9 @@ type VerifyOptions struct {
 	// SignaturePath names the signature. The default is the file's path and ".minisig".
 	SignaturePath string
 
+	// Signature, if set, is checked instead of a file.
+	Signature *signing.Signature
+
 	// Progress, if set, is told how many bytes have been read. A signature takes a second pass.
 	Progress func(done, total int64)
 
@@ -69,8 +72,8 @@ func Verify(ctx context.Context, path string, opts VerifyOptions) (*Verification
 		return nil, err
 	}
 	defer file.Close()
-	var signature *signing.Signature
-	if opts.Key != nil { // before the long work, so that a wrong path fails at once
+	signature := opts.Signature
+	if opts.Key != nil && signature == nil { // before the long work, so that a wrong path fails at once
 		if signature, err = loadSignature(path, opts.SignaturePath); err != nil {
 			return nil, err
 		}

@@ -94,7 +94,7 @@ func (f *packageFinder) openRegistry() (err error) {
 	case f.opts.OpenRegistry != nil:
 		f.registry, err = f.opts.OpenRegistry()
 	default:
-		f.registry, err = registry.Open("", registry.Options{})
+		f.registry, err = registry.OpenConfigured(".", "", registry.Options{})
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/sigdir"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
@@ -21,12 +22,17 @@ type Entry struct {
 // Reader returns a new reader of the .mpkg file's bytes.
 func (e *Entry) Reader() *io.SectionReader { return io.NewSectionReader(e.file, 0, e.Package.Size()) }
 
+// Path returns the .mpkg file's place in the cache, for reading only.
+func (e *Entry) Path() string { return e.file.Name() }
+
 // Close releases the file.
 func (e *Entry) Close() error { return e.file.Close() }
 
 // Signatures returns the package's cached signatures. None is verified yet.
 func (e *Entry) Signatures() ([]*signing.Signature, error) {
-	signatures, _, err := sigdir.Read(e.cache.path(e.Package.Digest(), signaturesSuffix))
+	dir := e.cache.path(e.Package.Digest(), signaturesSuffix)
+	atomicfs.Sweep(dir) // whoever finds a signature here does not add it again
+	signatures, _, err := sigdir.Read(dir)
 	return signatures, err
 }
 

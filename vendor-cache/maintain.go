@@ -48,6 +48,19 @@ func (c *Cache) Verify(ctx context.Context) (*Report, error) {
 	})
 }
 
+// Paths returns the cached .mpkg files, for reading only. None is verified.
+func (c *Cache) Paths() (paths []string, err error) {
+	err = c.eachShard(func(shard string) error {
+		return eachDigest(shard, func(d manifest.Digest) error {
+			if _, err := os.Stat(c.path(d, packageSuffix)); err == nil {
+				paths = append(paths, c.path(d, packageSuffix))
+			}
+			return nil
+		})
+	})
+	return paths, err
+}
+
 // Clean removes packages, their signatures, and what killed processes left. It
 // waits for downloads in progress, and spares files that the cache did not write.
 func (c *Cache) Clean(ctx context.Context, options CleanOptions) (*Report, error) {

@@ -169,6 +169,11 @@ const widestAligned = 72
 
 // printColumns aligns rows under a title. Every cell may be text from a package.
 func printColumns(w *bytes.Buffer, title string, rows [][]string) {
+	fmt.Fprintln(w, safetext.Line(title))
+	printRows(w, "  ", rows)
+}
+
+func printRows(w *bytes.Buffer, indent string, rows [][]string) {
 	widths := map[int]int{}
 	for _, row := range rows {
 		for i := range row {
@@ -178,12 +183,11 @@ func printColumns(w *bytes.Buffer, title string, rows [][]string) {
 			}
 		}
 	}
-	fmt.Fprintln(w, safetext.Line(title))
 	for _, row := range rows {
 		var line strings.Builder
 		for i, cell := range row {
-			fmt.Fprintf(&line, "  %-*s", widths[i], cell)
+			fmt.Fprintf(&line, "%-*s  ", widths[i], cell)
 		}
-		fmt.Fprintln(w, strings.TrimRight(line.String(), " "))
+		fmt.Fprintln(w, strings.TrimRight(indent+line.String(), " "))
 	}
 }

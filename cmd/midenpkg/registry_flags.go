@@ -4,12 +4,15 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 const (
@@ -20,25 +23,81 @@ const (
 
 // addRegistryFlags gives a command --registry and --plain-http, which openRegistry obeys.
 func addRegistryFlags(cmd *cobra.Command) {
-	cmd.Flags().String("registry", "", "the registry, `DIR|oci://HOST/PREFIX` (default: $"+registryVariable+", else a folder of your own)")
+	cmd.Flags().String("registry", "", "the default `REGISTRY`: a folder, oci://HOST/PREFIX, https://HOST/PATH or a configured name (or set $"+registryVariable+")")
+	addPlainHTTPFlag(cmd)
+}
+
+func addPlainHTTPFlag(cmd *cobra.Command) {
 	cmd.Flags().Bool("plain-http", false, "reach the registry without TLS (or set $"+plainHTTPVariable+"=1)")
 }
 
-// openRegistry opens the registry that the flags or the environment name, and
-// makes no request. The caller sets only Offline and AllowMissing in options.
+// openRegistry opens the registries that the flags, the environment and the config
+// files name, and makes no request. The caller sets only Offline and AllowMissing in options.
 func openRegistry(cmd *cobra.Command, options registry.Options) (*registry.Registry, error) {
-	var err error
+	config, err := loadConfig(cmd)
+	if err != nil {
+		return nil, err
+	}
+	if err := readConnectionOptions(cmd, &options); err != nil {
+		return nil, err
+	}
+	options.WriteToDefault = cmd.Flags().Changed("registry")
+	return config.Open(registryLocation(cmd), options)
+}
+
+// registryLocation returns the default registry of the flag or the environment, or "".
+func registryLocation(cmd *cobra.Command) string {
+	location, _ := cmd.Flags().GetString("registry")
+	return cmp.Or(location, os.Getenv(registryVariable))
+}
+
+func readConnectionOptions(cmd *cobra.Command, options *registry.Options) (err error) {
 	options.PlainHTTP, _ = cmd.Flags().GetBool("plain-http")
 	if text := os.Getenv(plainHTTPVariable); text != "" && !cmd.Flags().Changed("plain-http") {
 		if options.PlainHTTP, err = strconv.ParseBool(text); err != nil {
-			return nil, fmt.Errorf("%s is %q; want 1 or 0", plainHTTPVariable, text)
+			return fmt.Errorf("%s is %q; want 1 or 0", plainHTTPVariable, text)
 		}
 	}
 	if text := os.Getenv(timeoutVariable); text != "" {
 		if options.Timeout, err = time.ParseDuration(text); err != nil || options.Timeout <= 0 {
-			return nil, fmt.Errorf("%s is %q; want a time such as 90s or 5m", timeoutVariable, text)
+			return fmt.Errorf("%s is %q; want a time such as 90s or 5m", timeoutVariable, text)
 		}
 	}
-	location, _ := cmd.Flags().GetString("registry")
-	return registry.Open(cmp.Or(location, os.Getenv(registryVariable)), options)
+	return nil
+}
+
+// loadConfig reads the config files of the folders that cmd works on. They must
+// agree, or the keys of one would go unheeded.
+func loadConfig(cmd *cobra.Command) (config *registry.Config, _ error) {
+	folders := packageFolders(cmd)
+	for _, dir := range folders {
+		loaded, err := registry.LoadConfig(dir)
+		if err != nil {
+			return nil, err
+		}
+		if config != nil && !slices.Equal(config.Settings(), loaded.Settings()) {
+			return nil, diag.WithHint(fmt.Errorf("%s and %s have different %s files", folders[0], dir, registry.ProjectConfigName), "run the command for each of them")
+		}
+		config = loaded
+	}
+	return config, nil
+}
+
+// packageFolders returns the folders whose dependencies cmd resolves, or else the working folder.
+func packageFolders(cmd *cobra.Command) (folders []string) {
+	flags := cmd.Flags()
+	resolves := flags.Lookup("strict") != nil
+	if dir, _ := flags.GetString("directory"); resolves && flags.Changed("directory") {
+		return []string{dir}
+	}
+	if resolves && !strings.Contains(cmd.Use, "NAME") {
+		folders = slices.DeleteFunc(slices.Clone(flags.Args()), func(arg string) bool {
+			info, err := os.Stat(arg)
+			return err != nil || !info.IsDir()
+		})
+	}
+	if len(folders) == 0 {
+		return []string{"."}
+	}
+	return folders
 }

@@ -32,10 +32,18 @@ func askPassword(cmd *cobra.Command, prompt string) (string, error) {
 	if password := os.Getenv(passwordVariable); password != "" {
 		return password, nil
 	}
+	if !isTerminal(os.Stdin) {
+		return "", diag.WithHint(errors.New("a password is needed, and there is no terminal to ask on"), "set %s", passwordVariable)
+	}
+	return askHidden(cmd, prompt)
+}
+
+// askHidden reads a line from the terminal without showing it.
+func askHidden(cmd *cobra.Command, prompt string) (string, error) {
 	input := int(os.Stdin.Fd())
 	state, err := term.GetState(input)
 	if err != nil {
-		return "", diag.WithHint(errors.New("a password is needed, and there is no terminal to ask on"), "set %s", passwordVariable)
+		return "", err
 	}
 	cmd.PrintErr(prompt)
 	defer cmd.PrintErrln()

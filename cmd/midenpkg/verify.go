@@ -37,7 +37,9 @@ that --signature names.
 
 With --vm-version, that release of the Miden VM must be able to load the file, or for a
 .mpkg its export. It takes a network or a toolchain too. A release that this midenpkg
-does not know fails the check.`,
+does not know fails the check.
+
+` + publishedHelp,
 		Example: `  midenpkg verify wallet@1.0.0.mpkg
   midenpkg verify wallet@1.0.0.mpkg --key publisher.pub --vm-version mainnet`,
 		Args: cobra.ExactArgs(1),
@@ -46,6 +48,7 @@ does not know fails the check.`,
 	addVMFlag(cmd, &flags.vmVersion, "vm-version", "demand that this Miden VM `RELEASE`, network or toolchain can load it, such as 0.35 or mainnet")
 	cmd.Flags().StringVar(&flags.key, "key", "", "demand a signature by `PUB`: a minisign public key, or a file that holds one")
 	cmd.Flags().StringVar(&flags.signature, "signature", "", "read the signature from `FILE` (default: the package's path and .minisig)")
+	addRegistryFlags(cmd)
 	addJSONFlag(cmd)
 	return cmd
 }
@@ -85,7 +88,17 @@ func verifyFile(cmd *cobra.Command, path string, flags verifyFlags) (_ *midenpkg
 			return nil, err
 		}
 	}
-	return midenpkg.Verify(cmd.Context(), path, options)
+	publishedKey := options.Key
+	if flags.signature != "" {
+		publishedKey = nil
+	}
+	ref, err := findPackage(cmd, path, publishedKey)
+	if err != nil {
+		return nil, err
+	}
+	options.Signature = ref.signature
+	passed, err := midenpkg.Verify(cmd.Context(), ref.path, options)
+	return passed, ref.reword(err)
 }
 
 func (v *verdict) print(w *bytes.Buffer) {

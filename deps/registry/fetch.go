@@ -21,20 +21,25 @@ type Request struct {
 	// have. Zero takes the registry's word, which costs a look-up.
 	Digest manifest.Digest
 
-	// Key, if set, must have signed the package. If it has not, the error
-	// matches that of [signing.PublicKey.Verify].
+	// Key, if set, must have signed the package, as must [Registry.RequiredKeys].
+	// If one has not, the error matches that of [signing.PublicKey.Verify].
 	Key *signing.PublicKey
 }
 
 // Fetch returns a package from cache, first downloading it and its signatures
-// if need be. Given a digest that is cached, and a cached signature by the key
-// if one is required, it does not touch the registry. The caller closes the entry.
+// if need be. Given a digest that is cached, and a cached signature by each key
+// that is required, it does not touch the registry. The caller closes the entry.
 func (r *Registry) Fetch(ctx context.Context, cache *vendorcache.Cache, request Request) (*vendorcache.Entry, error) {
-	entry, err := r.fetch(ctx, cache, request)
+	keys := r.RequiredKeys(request.Name)
+	if request.Key != nil {
+		keys = append(keys, request.Key)
+	}
+	r = r.For(request.Name)
+	entry, err := r.fetch(ctx, cache, request, keys)
 	return entry, r.withSubject(request.Name+"@"+request.Version, err)
 }
 
-func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request Request) (*vendorcache.Entry, error) {
+func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request Request, keys []*signing.PublicKey) (*vendorcache.Entry, error) {
 	if request.Digest == (manifest.Digest{}) {
 		m, err := r.lookUp(ctx, request.Name, request.Version)
 		if err != nil {
@@ -43,79 +48,105 @@ func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request 
 		request.Digest = m.Digest
 	}
 	entry, err := cache.Ensure(ctx, request.Digest, func(w io.Writer) error {
-		// Signatures go first, so that a kill leaves no package without them.
-		m, err := r.fetchSignatures(ctx, cache, request)
+		m, err := r.lookUpRequested(ctx, request)
 		if err != nil {
 			return err
+		}
+		// Signatures go first, so that a kill leaves no package without them. They
+		// serve a key that is required later, offline; one that is required now is
+		// checked below, which reports any failure.
+		if _, isOCI := r.store.(*oci); !isOCI || len(keys) > 0 || recall(r.known, r.known.listings, m.Name) != nil {
+			found, _ := r.store.signatures(ctx, m, r.lister(ctx, m.Name))
+			if err := cache.AddSignatures(m.Digest, found.sound...); err != nil {
+				return err
+			}
 		}
 		return r.store.download(ctx, m, w)
 	})
 	if err != nil {
 		return nil, err
 	}
-	err = r.checkMetadata(entry, request)
-	if err == nil && request.Key != nil {
-		err = entry.SignedBy(request.Key)
-		if err != nil {
-			err = r.checkLaterSignatures(ctx, cache, entry, request, err)
-		}
-		if err != nil {
-			err = fmt.Errorf("a signature by key %s is required: %w", request.Key.ID(), err)
-		}
-	}
-	if err != nil {
+	if err := r.checkEntry(ctx, cache, entry, request, keys); err != nil {
 		_ = entry.Close()
 		return nil, err
 	}
 	return entry, nil
 }
 
-// fetchSignatures caches the signatures of the requested package, if it is the one published.
-func (r *Registry) fetchSignatures(ctx context.Context, cache *vendorcache.Cache, request Request) (*Metadata, error) {
+// lookUpRequested describes the requested package, if it is the one published.
+func (r *Registry) lookUpRequested(ctx context.Context, request Request) (*Metadata, error) {
 	m, err := r.lookUp(ctx, request.Name, request.Version)
-	if err != nil {
-		return nil, err
-	}
-	if m.Digest != request.Digest {
+	if err == nil && m.Digest != request.Digest {
 		return nil, diag.WithHint(fmt.Errorf("it has digest %s there, not the required %s", m.Digest, request.Digest),
 			"a published version never changes: this is another registry than the digest came from, or it was tampered with")
 	}
-	signatures, err := r.store.signatures(ctx, m)
-	if err != nil {
-		return nil, err
-	}
-	return m, cache.AddSignatures(m.Digest, signatures...)
+	return m, err
 }
 
-// checkLaterSignatures looks for a signature published after the package was cached.
-func (r *Registry) checkLaterSignatures(ctx context.Context, cache *vendorcache.Cache, entry *vendorcache.Entry, request Request, cached error) error {
-	_, err := r.fetchSignatures(ctx, cache, request)
+func (r *Registry) checkEntry(ctx context.Context, cache *vendorcache.Cache, entry *vendorcache.Entry, request Request, keys []*signing.PublicKey) error {
+	if err := r.checkMetadata(entry, request); err != nil {
+		return err
+	}
+	for _, key := range keys {
+		if err := r.checkSigned(ctx, cache, entry, request, key); err != nil {
+			return fmt.Errorf("a signature by key %s is required: %w", key.ID(), err)
+		}
+	}
+	return nil
+}
+
+// checkSigned tries the cached signatures, and then any that were published since.
+func (r *Registry) checkSigned(ctx context.Context, cache *vendorcache.Cache, entry *vendorcache.Entry, request Request, key *signing.PublicKey) error {
+	cached := entry.SignedBy(key)
+	if cached == nil {
+		return nil
+	}
+	var found signatureSet
+	m, err := r.lookUpRequested(ctx, request)
+	if err == nil {
+		found, err = r.store.signatures(ctx, m, r.lister(ctx, m.Name))
+	}
+	if err == nil {
+		err = cache.AddSignatures(m.Digest, found.sound...)
+	}
 	switch {
 	case errors.Is(err, ErrNotFound):
 		return cached
 	case err != nil:
 		return fmt.Errorf("%w, as far as the cache knows, and asking the registry failed: %w", cached, err)
 	}
-	return entry.SignedBy(request.Key)
+	err = entry.SignedBy(key)
+	_, isSite := r.store.(*site)
+	switch {
+	case err != nil && len(found.damaged) > 0:
+		return diag.WithHint(fmt.Errorf("%w, and the signature in %s is damaged", err, found.damaged[0]), "its publisher can publish the signature again")
+	case errors.Is(err, signing.ErrUnsigned) && isSite:
+		return diag.WithHint(err, "if the registry's folder holds a signature, "+reindexAdvice)
+	}
+	return err
 }
 
 // checkMetadata holds the package to the request, and to any metadata that a
 // resolver may have relied on, whether or not the package was already cached.
 func (r *Registry) checkMetadata(entry *vendorcache.Entry, request Request) error {
-	actual, err := metadataOf(entry.Package)
+	stated := entry.Package.Manifest()
+	if stated.Name != request.Name || stated.Version != request.Version {
+		return fmt.Errorf("the package with digest %s is %s", request.Digest, stated.ID())
+	}
+	claimed := recall(r.known, r.known.metadata, stated.ID())
+	if claimed == nil || claimed.Digest != request.Digest {
+		return nil
+	}
+	describe := statedMetadata
+	if claimed.MidenDigest != nil {
+		describe = metadataOf
+	}
+	actual, err := describe(entry.Package)
 	if err != nil {
 		return err
 	}
-	if actual.Name != request.Name || actual.Version != request.Version {
-		return fmt.Errorf("the package with digest %s is %s", request.Digest, actual.ID())
-	}
-	r.mu.Lock()
-	claimed := r.metadata[actual.ID()]
-	r.mu.Unlock()
-	if claimed != nil && claimed.Digest == actual.Digest {
-		if field := claimed.difference(actual); field != "" {
-			return fmt.Errorf("the registry's metadata and the package differ in their %s", field)
-		}
+	if field := claimed.difference(actual); field != "" {
+		return fmt.Errorf("the registry's metadata and the package differ in their %s", field)
 	}
 	return nil
 }

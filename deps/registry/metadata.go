@@ -4,8 +4,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/mast"
 )
 
 const (
@@ -31,8 +33,20 @@ type Metadata struct {
 	MidenVersion string // the oldest VM that may load the package; "" for any
 	MASTVersion  string // such as "0.0.3"; "" for a library with no code
 
-	// Dependencies are sorted by name, and have only Name, Requirement and Digest.
+	// Dependencies are sorted by name, and have only Name, Requirement, Digest and Provided.
 	Dependencies []manifest.Dependency
+
+	// The rest is optional, and absent from what the first release of midenpkg published.
+
+	// MidenDigest is the digest by which Miden's own tools pin the package.
+	MidenDigest *mast.Digest
+
+	About manifest.About
+
+	vm   *vmSupport // see LoadsOn
+	yank *Yank      // in an index
+
+	aboutFault error // why About was dropped
 }
 
 // ID returns "name@version".
@@ -47,20 +61,29 @@ type storedMetadata struct {
 	MidenVersion string             `json:"miden_version,omitempty"`
 	MASTVersion  string             `json:"mast_version,omitempty"`
 	Dependencies []storedDependency `json:"dependencies"`
+	MidenDigest  *mast.Digest       `json:"miden_digest,omitempty"`
+	VM           *vmSupport         `json:"vm,omitempty"`
+	manifest.About
+	Yanked *Yank `json:"yanked,omitempty"`
 }
 
 type storedDependency struct {
 	Name        string           `json:"name"`
 	Requirement string           `json:"requirement"`
 	Digest      *manifest.Digest `json:"digest,omitempty"`
+	Provided    bool             `json:"provided,omitempty"`
 }
 
 // encode returns one line of JSON. Its bytes decide the digest of the OCI
-// manifest, so they must stay the same from release to release.
+// manifest, so the keys keep their order from release to release.
 func (m *Metadata) encode() []byte {
-	stored := storedMetadata{metadataSchema, m.Name, m.Version, m.Digest, m.Size, m.MidenVersion, m.MASTVersion, []storedDependency{}}
+	stored := storedMetadata{
+		Schema: metadataSchema, Name: m.Name, Version: m.Version, Digest: m.Digest, Size: m.Size,
+		MidenVersion: m.MidenVersion, MASTVersion: m.MASTVersion, Dependencies: []storedDependency{}, MidenDigest: m.MidenDigest, VM: m.vm,
+		About: m.About,
+	}
 	for _, d := range m.Dependencies {
-		stored.Dependencies = append(stored.Dependencies, storedDependency{d.Name, d.Requirement, d.Digest})
+		stored.Dependencies = append(stored.Dependencies, storedDependency{d.Name, d.Requirement, d.Digest, d.Provided})
 	}
 	blob, _ := json.Marshal(stored) // these types cannot fail
 	return blob
@@ -75,9 +98,16 @@ func decodeMetadata(blob []byte) (*Metadata, error) {
 	if stored.Schema > metadataSchema {
 		return nil, fmt.Errorf("its metadata has schema %d, and this midenpkg reads %d; upgrade midenpkg", stored.Schema, metadataSchema)
 	}
-	m := &Metadata{stored.Name, stored.Version, stored.Digest, stored.Size, stored.MidenVersion, stored.MASTVersion, nil}
+	m := &Metadata{
+		Name: stored.Name, Version: stored.Version, Digest: stored.Digest, Size: stored.Size,
+		MidenVersion: stored.MidenVersion, MASTVersion: stored.MASTVersion, MidenDigest: stored.MidenDigest, vm: stored.VM,
+		About: stored.About, yank: stored.Yanked.abridged(),
+	}
 	for _, d := range stored.Dependencies {
-		m.Dependencies = append(m.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest})
+		m.Dependencies = append(m.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest, Provided: d.Provided})
+	}
+	if m.aboutFault = m.About.Validate(); m.aboutFault != nil { // words alone are no reason to stop a build
+		m.About = manifest.About{}
 	}
 	if err == nil && stored.Schema != metadataSchema {
 		err = errors.New("it states no schema")
@@ -101,11 +131,15 @@ func (m *Metadata) validate() error {
 	if m.MASTVersion != "" && manifest.CheckVersion(m.MASTVersion) != nil {
 		return fmt.Errorf("%.40q is not a MAST version", m.MASTVersion)
 	}
+	if err := m.vm.validate(); err != nil {
+		return err
+	}
 	described := manifest.Manifest{Name: m.Name, Version: m.Version, MidenVersion: m.MidenVersion, Dependencies: m.Dependencies}
 	return described.Validate()
 }
 
-// difference names the first thing in which m and other differ, or is "".
+// difference names the first thing that a resolver relies on in which m, as a
+// registry states it, is not true of other, as the package states it. It is "" for none.
 func (m *Metadata) difference(other *Metadata) string {
 	switch {
 	case m.ID() != other.ID():
@@ -118,8 +152,16 @@ func (m *Metadata) difference(other *Metadata) string {
 		return "miden-version"
 	case m.MASTVersion != other.MASTVersion:
 		return "MAST version"
-	case string(m.encode()) != string(other.encode()):
+	case !slices.EqualFunc(m.Dependencies, other.Dependencies, sameDependency):
 		return "dependencies"
+	case m.MidenDigest != nil && (other.MidenDigest == nil || *m.MidenDigest != *other.MidenDigest):
+		return "Miden digest"
 	}
 	return ""
+}
+
+func sameDependency(stated, actual manifest.Dependency) bool {
+	samePin := stated.Digest == actual.Digest || stated.Digest != nil && actual.Digest != nil && *stated.Digest == *actual.Digest
+	// The first release of midenpkg publishes no Provided, so only a false claim of it counts.
+	return stated.Name == actual.Name && stated.Requirement == actual.Requirement && samePin && (!stated.Provided || actual.Provided)
 }

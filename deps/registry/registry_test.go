@@ -173,7 +173,7 @@ func TestLocations(t *testing.T) {
 func FuzzIndex(f *testing.F) {
 	dir := f.TempDir()
 	pin := manifest.Dependency{Name: "b", Requirement: "1", Digest: &manifest.Digest{1}}
-	testenv.Must(open(dir).Publish(f.Context(), pkgtest.Parse(f, pkgtest.Library(f, "a", "1.0.0", pin)), registry.PublishOptions{}))
+	testenv.Must(open(dir).Publish(f.Context(), pkgtest.Parse(f, pkgtest.Library(f, "a", "1.0.0", pin)), registry.PublishOptions{AllowUnmetPins: true}))
 	f.Add(string(testenv.Must(os.ReadFile(filepath.Join(dir, "v1", "@a", "index")))))
 	f.Fuzz(func(t *testing.T, index string) {
 		pkgtest.WriteFiles(t, dir, map[string]string{"v1/@a/index": index})

@@ -26,7 +26,6 @@ func Name(s *signing.Signature) string {
 // Read returns the signatures in dir, which need not exist, and the paths of
 // the files there that no longer hold what their name says.
 func Read(dir string) (signatures []*signing.Signature, damaged []string, err error) {
-	atomicfs.Sweep(dir) // whoever finds a signature here does not add it again
 	entries, err := os.ReadDir(dir)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, nil, err

@@ -1,4 +1,4 @@
-package ociclient
+package httpclient
 
 import (
 	"context"
@@ -13,6 +13,9 @@ import (
 
 const (
 	maxAttempts = 5
+
+	// maxRetryAfter outlasts a rate limit that is counted by the minute.
+	maxRetryAfter = 2 * time.Minute
 
 	// The first pause is the timeout over this, a quarter second by default. Each later one doubles.
 	pausesPerTimeout = 120
@@ -41,13 +44,16 @@ func retryAfter(header string) time.Duration {
 	return 0
 }
 
+// longestWait is the longest Retry-After that is heeded.
+func (c *Client) longestWait() time.Duration { return max(maxRetryAfter, c.timeout) }
+
 // do runs operation until it succeeds or is not worth repeating. Whole
 // operations are repeated and not requests, so that a cut download or upload counts too.
 func (c *Client) do(ctx context.Context, operation func() error) error {
 	pause := c.timeout / pausesPerTimeout
 	for attempt := 1; ; attempt++ {
 		err := operation()
-		if errors.Is(err, http.ErrSchemeMismatch) && isLoopback(c.host) {
+		if errors.Is(err, http.ErrSchemeMismatch) && isLoopback(c.host) && !c.isSite {
 			c.plainHTTP.Store(true)
 			err = operation()
 		}
@@ -62,7 +68,7 @@ func (c *Client) do(ctx context.Context, operation func() error) error {
 		if isBusy {
 			wait = max(wait, busy.wait)
 		}
-		if attempt == maxAttempts || wait > c.timeout || !isBusy && !wasCut(err) {
+		if attempt == maxAttempts || wait > c.longestWait() || !isBusy && !wasCut(err) {
 			return c.explain(err, attempt)
 		}
 		select {

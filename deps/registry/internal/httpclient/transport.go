@@ -1,25 +1,32 @@
-package ociclient
+package httpclient
 
 import (
 	"context"
+	"crypto/tls"
 	"fmt"
 	"net"
 	"net/http"
 	"strings"
+	"sync"
 	"time"
 )
 
 // transport sees every request, those for tokens and after redirects too.
 type transport struct {
-	base      http.RoundTripper
+	base      func() http.RoundTripper // made at the first request, since loading certificates takes time
 	plainHTTP bool
 	secrets   *secrets
 }
 
-func newTransport(plainHTTP bool, timeout time.Duration, s *secrets) *transport {
+func newTransport(host string, plainHTTP bool, timeout time.Duration, s *secrets) *transport {
+	return &transport{plainHTTP: plainHTTP, secrets: s, base: sync.OnceValue(func() http.RoundTripper { return baseTransport(host, timeout) })}
+}
+
+func baseTransport(host string, timeout time.Duration) *http.Transport {
 	dialer := &net.Dialer{Timeout: timeout}
-	return &transport{plainHTTP: plainHTTP, secrets: s, base: &http.Transport{
+	return &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
+		TLSClientConfig:     &tls.Config{RootCAs: trustedAuthorities(host)},
 		ForceAttemptHTTP2:   true,
 		MaxIdleConnsPerHost: 16,
 		IdleConnTimeout:     timeout / 2, // so that no request starts on a connection about to time out
@@ -30,7 +37,7 @@ func newTransport(plainHTTP bool, timeout time.Duration, s *secrets) *transport 
 			}
 			return impatientConn{conn, timeout}, nil
 		},
-	}}
+	}
 }
 
 func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
@@ -43,7 +50,7 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	_, token, _ := strings.Cut(request.Header.Get("Authorization"), " ")
 	t.secrets.add(token)
 
-	response, err := t.base.RoundTrip(request)
+	response, err := t.base().RoundTrip(request)
 	if err == nil && isTransient(response.StatusCode) {
 		_ = response.Body.Close()
 		return nil, &busyError{status: response.StatusCode, wait: retryAfter(response.Header.Get("Retry-After"))}

@@ -1,7 +1,8 @@
-package ociclient
+package httpclient
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,7 +29,8 @@ const (
 	maxManifestBytes = 1 << 20
 )
 
-var errWrongBytes = ownError{errors.New("the registry sent wrong bytes: they do not have the SHA-256 that it lists")}
+// ErrWrongBytes says that content does not have its digest.
+var ErrWrongBytes = errors.New("the registry sent wrong bytes: they do not have the SHA-256 that it lists")
 
 // A Repository is one name below the client's prefix.
 type Repository struct {
@@ -67,7 +69,7 @@ func (r *Repository) Tags(ctx context.Context) (tags []string, err error) {
 		// A token server's 404, or a later page's, says nothing of the repository.
 		response, ok := errors.AsType[*errcode.ErrorResponse](err)
 		if ok && pages == 0 && response.StatusCode == http.StatusNotFound && path.Base(response.URL.Path) == "list" {
-			return r.confirmRegistry(ctx, response)
+			return r.confirmRegistry(ctx, response.Errors)
 		}
 		return err
 	})
@@ -76,23 +78,23 @@ func (r *Repository) Tags(ctx context.Context) (tags []string, err error) {
 }
 
 // confirmRegistry tells a registry's 404 from that of any other web server.
-func (r *Repository) confirmRegistry(ctx context.Context, response *errcode.ErrorResponse) error {
-	if r.client.answered.Load() || len(response.Errors) > 0 && response.Errors[0].Code == errcode.ErrorCodeNameUnknown {
+func (r *Repository) confirmRegistry(ctx context.Context, details errcode.Errors) error {
+	if r.client.answered.Load() || len(details) > 0 && details[0].Code == errcode.ErrorCodeNameUnknown {
 		return nil
 	}
-	host := remote.Registry{RepositoryOptions: remote.RepositoryOptions{Client: r.client.auth, Reference: r.reference, PlainHTTP: r.client.plainHTTP.Load()}}
-	err := host.Ping(ctx)
-	if errors.Is(err, errdef.ErrNotFound) {
-		return ownError{fmt.Errorf("%s is not an OCI registry: it answered %s for /v2/", r.client.host, statusLine(http.StatusNotFound))}
-	}
-	r.client.answered.Store(err == nil)
-	return err
+	return r.client.ping(ctx)
 }
 
-// Manifest returns the manifest at tag.
+// Manifest returns the manifest at tag. If there is none, the error is [ErrAbsent].
 func (r *Repository) Manifest(ctx context.Context, tag string) (data []byte, err error) {
 	err = r.client.do(ctx, func() error {
 		descriptor, body, err := r.remote().FetchReference(ctx, tag)
+		if errors.Is(err, errdef.ErrNotFound) {
+			if err := r.confirmRegistry(ctx, nil); err != nil {
+				return err
+			}
+			return ownError{ErrAbsent}
+		}
 		if err != nil {
 			return err
 		}
@@ -102,18 +104,18 @@ func (r *Repository) Manifest(ctx context.Context, tag string) (data []byte, err
 		}
 		data, err = content.ReadAll(body, descriptor)
 		if errors.Is(err, content.ErrMismatchedDigest) || errors.Is(err, content.ErrTrailingData) {
-			return errWrongBytes
+			return ownError{ErrWrongBytes}
 		}
 		return err
 	})
 	return data, err
 }
 
-// Tag stores an OCI image manifest under tag.
+// Tag stores an OCI image manifest under tag, or under its digest alone if tag is "".
 func (r *Repository) Tag(ctx context.Context, tag string, manifest []byte) error {
 	descriptor := content.NewDescriptorFromBytes(ocispec.MediaTypeImageManifest, manifest)
 	return r.client.do(ctx, func() error {
-		return r.remote().PushReference(ctx, descriptor, bytes.NewReader(manifest), tag)
+		return r.remote().PushReference(ctx, descriptor, bytes.NewReader(manifest), cmp.Or(tag, descriptor.Digest.String()))
 	})
 }
 
@@ -121,7 +123,9 @@ func (r *Repository) Tag(ctx context.Context, tag string, manifest []byte) error
 func (r *Repository) Upload(ctx context.Context, blob ocispec.Descriptor, data io.ReaderAt) error {
 	return r.client.do(ctx, func() error {
 		blobs := r.remote().Blobs()
-		if present, err := blobs.Exists(ctx, blob); present || err != nil {
+		present, err := blobs.Exists(ctx, blob)
+		// A registry may deny every read of a repository that this upload is to make.
+		if present || err != nil && !errors.Is(r.client.explain(err, 1), ErrDenied) {
 			return err
 		}
 		return blobs.Push(ctx, blob, io.NewSectionReader(data, 0, blob.Size))

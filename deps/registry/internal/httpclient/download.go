@@ -1,4 +1,4 @@
-package ociclient
+package httpclient
 
 import (
 	"bytes"
@@ -62,7 +62,7 @@ func (r *Repository) Download(ctx context.Context, blob ocispec.Descriptor, w io
 			return &shortError{written, blob.Size, err}
 		}
 		if !verifier.Verified() {
-			return errWrongBytes
+			return ownError{ErrWrongBytes}
 		}
 		return nil
 	})

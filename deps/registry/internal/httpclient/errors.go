@@ -1,4 +1,4 @@
-package ociclient
+package httpclient
 
 import (
 	"cmp"
@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,6 +26,24 @@ import (
 // maxQuotedBytes caps what a message repeats of a server's words.
 const maxQuotedBytes = 300
 
+var (
+	// ErrDenied matches the answers 401 and 403.
+	ErrDenied = errors.New("denied")
+	// ErrAbsent says that the server answered, and does not have what was asked for.
+	ErrAbsent = errors.New("absent")
+	// ErrUnreachable says that the server could not be asked, or kept failing.
+	ErrUnreachable = errors.New("the registry cannot be reached")
+)
+
+// A classified error also matches class, whose text it does not repeat.
+type classified struct {
+	error
+	class error
+}
+
+func (e classified) Unwrap() error        { return e.error }
+func (e classified) Is(target error) bool { return target == e.class }
+
 // An ownError was worded here or by the caller, so it passes through explain as it is.
 type ownError struct{ error }
 
@@ -37,10 +56,10 @@ func (c *Client) explain(err error, attempts int) error {
 		return own.error
 	}
 	if busy, ok := errors.AsType[*busyError](err); ok {
-		if busy.wait > c.timeout {
-			return fmt.Errorf("the registry answered %w, and asks to wait %s", busy, busy.wait)
+		if busy.wait > c.longestWait() {
+			return classified{fmt.Errorf("the registry answered %w, and asks to wait %s; the limit is %s", busy, busy.wait, c.longestWait()), ErrUnreachable}
 		}
-		return fmt.Errorf("the registry answered %w; gave up after %d attempts", busy, attempts)
+		return classified{fmt.Errorf("the registry answered %w; gave up after %d attempts", busy, attempts), ErrUnreachable}
 	}
 	if response, ok := errors.AsType[*errcode.ErrorResponse](err); ok {
 		return c.explainStatus(response.StatusCode, response.Errors)
@@ -54,7 +73,7 @@ func (c *Client) explain(err error, attempts int) error {
 	case errors.Is(err, errdef.ErrNotFound):
 		return fmt.Errorf("the registry lists it, but answered %s for its content", statusLine(http.StatusNotFound))
 	}
-	return c.explainNetwork(err, attempts)
+	return classified{c.explainNetwork(err, attempts), ErrUnreachable}
 }
 
 func (c *Client) explainStatus(status int, details errcode.Errors) error {
@@ -62,13 +81,22 @@ func (c *Client) explainStatus(status int, details errcode.Errors) error {
 	if len(details) > 0 && details[0].Message != "" {
 		text += " (" + c.secrets.scrub(details[0].Message) + ")"
 	}
-	switch {
-	case status != http.StatusUnauthorized && status != http.StatusForbidden:
-		return errors.New(text)
-	case c.hasLogin.Load():
-		return diag.WithHint(errors.New(text), "Docker's stored credentials for %s are wrong or do not cover this repository; renew them with `docker login %[1]s`", c.host)
+	if status == http.StatusNotFound && len(details) > 0 && details[0].Code == errcode.ErrorCodeNameUnknown {
+		return diag.WithHint(errors.New(text), "some registries, such as Amazon's ECR, want each repository to be made before the first publication")
 	}
-	return diag.WithHint(errors.New(text), "Docker stores no credentials for %s; add them with `docker login %[1]s`", c.host)
+	if status != http.StatusUnauthorized && status != http.StatusForbidden {
+		return errors.New(text)
+	}
+	// Quay and GHCR, among others, deny what does not exist.
+	const either, logIn = "either nothing is published under that name, or ", "`midenpkg login %[1]s` or `docker login %[1]s`"
+	denied := classified{errors.New(text), ErrDenied}
+	switch {
+	case c.isSite:
+		return diag.WithHint(denied, "a static host is read without credentials, so its files must be public")
+	case c.hasLogin.Load():
+		return diag.WithHint(denied, either+"the stored credentials for %[1]s are wrong or do not cover it; renew them with "+logIn, c.host)
+	}
+	return diag.WithHint(denied, either+"%[1]s wants credentials, and none are stored; add them with "+logIn, c.host)
 }
 
 func (c *Client) explainNetwork(err error, attempts int) error {
@@ -88,7 +116,8 @@ func (c *Client) explainNetwork(err error, attempts int) error {
 	case errors.Is(err, http.ErrSchemeMismatch):
 		return diag.WithHint(errors.New("the registry does not speak TLS"), "on a network that you trust, add --plain-http")
 	case untrusted:
-		return diag.WithHint(fmt.Errorf("the registry's certificate is not trusted: %s", cause), "add its authority to the system's certificates")
+		return diag.WithHint(fmt.Errorf("the registry's certificate is not trusted: %s", cause),
+			"for a private authority, name its certificate in %s, or put it in %s", certificateVariable, filepath.Join(certificateFolders(c.host)[0], "ca.crt"))
 	}
 	return fmt.Errorf("the registry's answer is unusable: %s", cause)
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/compare"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
@@ -19,26 +20,34 @@ var ErrStepTooSmall = errors.New("the version step is too small")
 // that is published already, are compared with nothing, and give "".
 func (r *Registry) CheckRelease(ctx context.Context, cache *vendorcache.Cache, pkg *codec.Package) (previous string, err error) {
 	m := pkg.Manifest()
-	if _, err := r.Metadata(ctx, m.Name, m.Version); !errors.Is(err, ErrNotFound) {
-		return "", err
-	}
-	before, err := r.Previous(ctx, m.Name, m.Version)
-	if errors.Is(err, ErrNotFound) {
-		return "", nil
-	} else if err != nil {
-		return "", err
-	}
-	if err := checkPublishable(ctx, pkg, nil); err != nil {
+	r = r.destination(m.Name)
+	if _, err := r.lookUp(ctx, m.Name, m.Version); !errors.Is(err, ErrNotFound) {
 		return "", r.withSubject(m.ID(), err)
 	}
-	entry, err := r.Fetch(ctx, cache, Request{Name: before.Name, Version: before.Version, Digest: before.Digest})
+	if err := checkPublishable(ctx, pkg); err != nil {
+		return "", r.withSubject(m.ID(), err)
+	}
+	return r.compareWithPrevious(ctx, cache, pkg)
+}
+
+func (r *Registry) compareWithPrevious(ctx context.Context, cache *vendorcache.Cache, pkg *codec.Package) (previous string, err error) {
+	m := pkg.Manifest()
+	before, err := r.previous(ctx, m.Name, m.Version)
+	if errors.Is(err, ErrNotFound) {
+		return "", nil
+	}
 	if err != nil {
 		return "", err
+	}
+	// No key is asked of it: it may be older than the key, and it is only compared.
+	entry, err := r.fetch(ctx, cache, Request{Name: before.Name, Version: before.Version, Digest: before.Digest}, nil)
+	if err != nil {
+		return "", r.withSubject(before.ID(), err)
 	}
 	defer entry.Close()
 	err = compare.CheckRelease(ctx, entry.Package, pkg)
 	if _, tooSmall := errors.AsType[*compare.StepError](err); tooSmall {
-		err = fmt.Errorf("%w: %w", ErrStepTooSmall, err)
+		err = diag.WithHint(fmt.Errorf("%w: %w", ErrStepTooSmall, err), "raise the version, or publish it as it is with --allow-breaking")
 	}
 	return before.Version, r.withSubject(m.ID(), err)
 }

@@ -1,4 +1,4 @@
-package ociclient
+package httpclient
 
 import (
 	"errors"
@@ -20,7 +20,7 @@ func TestPlainHTTPOnlyOnLoopbackOrWhenAsked(t *testing.T) {
 		"http://registry.test/": false, "http://localhost.test/": false, "http://127.0.0.1.test/": false,
 	} {
 		for _, asked := range []bool{false, true} {
-			guard := transport{base: noNetwork{}, plainHTTP: asked, secrets: &secrets{}}
+			guard := transport{base: func() http.RoundTripper { return noNetwork{} }, plainHTTP: asked, secrets: &secrets{}}
 			_, err := guard.RoundTrip(httptest.NewRequest(http.MethodGet, url, nil)) //nolint:bodyclose // there is never a response
 			if errors.Is(err, errSent) != (safe || asked) {
 				t.Errorf("%s, asked %v: %v", url, asked, err)
