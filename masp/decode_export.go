@@ -3,6 +3,9 @@ package masp
 import (
 	"encoding/binary"
 	"slices"
+	"strings"
+
+	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 )
 
 // A table is one of the layouts in which exports are stored.
@@ -24,6 +27,16 @@ func (t table) firstTag() int {
 	return 0
 }
 
+// checkExportName holds the last part of a path to the rule for names, even if it
+// is in quotes. Only a procedure's may have a "#", as those of components do.
+func checkExportName(e Export) error {
+	name := masmpath.Last(e.Path)
+	if e.Kind == ProcedureExport && strings.Contains(name, "#") && masmpath.CheckName(strings.ReplaceAll(name, "#", "_")) == nil {
+		return nil
+	}
+	return masmpath.CheckName(name)
+}
+
 func (d *decoder) readExports(t table) []Export {
 	start, seen := d.Offset(), nameSet{}
 	exports := list(d, "exports", func() Export {
@@ -31,6 +44,9 @@ func (d *decoder) readExports(t table) []Export {
 		at := d.Offset()
 		e.Path = d.readPath("export path")
 		d.check(at, "export path", seen.add(d.pathKey(e.Path)))
+		if d.form.Modules && d.Err() == nil {
+			d.check(at, "export path", checkExportName(e))
+		}
 		switch e.Kind {
 		case ProcedureExport:
 			d.readProcedure(&e, t)

@@ -1,6 +1,8 @@
 package masp
 
 import (
+	"cmp"
+	"fmt"
 	"math/big"
 	"math/bits"
 	"slices"
@@ -148,4 +150,30 @@ func (d *decoder) readEnum(t *Type, depth int) {
 		}
 		return v
 	})
+	if d.Err() == nil {
+		d.check(at, "variants", checkVariants(t, size))
+	}
+}
+
+// checkVariants demands distinct names and values. A variant without a value has the one after the last.
+func checkVariants(t *Type, size int) error {
+	width := 8 * size
+	if t.Elem.Kind == I1 {
+		width = 1
+	}
+	names, values, next := nameSet{}, map[string]string{}, new(big.Int)
+	for _, v := range t.Variants {
+		if err := names.add(v.Name); err != nil {
+			return err
+		}
+		value := cmp.Or(v.Value, next)
+		if value.BitLen() > width {
+			return fmt.Errorf("variant %q does not fit its %s", v.Name, t.Elem.Kind)
+		}
+		if other, taken := values[value.String()]; taken {
+			return fmt.Errorf("%q and %q both have the value %s", other, v.Name, value)
+		}
+		values[value.String()], next = v.Name, new(big.Int).Add(value, big.NewInt(1))
+	}
+	return nil
 }

@@ -3,6 +3,7 @@ package masp
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
@@ -152,8 +153,12 @@ func (d *decoder) readPath(field string) string {
 	if !utf8.Valid(path) {
 		d.Failf(at, field, "not UTF-8")
 	}
-	_, err := masmpath.Split(string(path))
+	parts, err := masmpath.Split(string(path))
 	d.check(at, field, err)
+	// These readers put such a part in quotes, and then cannot read it.
+	if d.form.Modules && slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(part, `"`) }) {
+		d.Failf(at, field, "%q has a quote inside a name", path)
+	}
 	return string(path)
 }
 

@@ -169,6 +169,11 @@ func TestDecodeBoundsNesting(t *testing.T) {
 
 func TestEncodeRefusesWhatTheToolsWould(t *testing.T) {
 	last := func(p *masp.Package) *masp.Export { return &p.Exports[len(p.Exports)-1] }
+	enum := func(variants ...masp.Variant) func(*masp.Package) {
+		return func(p *masp.Package) {
+			exportType(p, &masp.Type{Kind: masp.Enum, Elem: &masp.Type{Kind: masp.U8}, Variants: variants})
+		}
+	}
 	for want, spoil := range map[string]func(*masp.Package){
 		"is listed twice":                 func(p *masp.Package) { p.Exports = append(p.Exports, *last(p)) },
 		"node 999 is not a root":          func(p *masp.Package) { last(p).Node = new(uint32(999)) },
@@ -187,6 +192,11 @@ func TestEncodeRefusesWhatTheToolsWould(t *testing.T) {
 		`variant "A" does not fit its u8`: func(p *masp.Package) {
 			exportType(p, &masp.Type{Kind: masp.Enum, Elem: &masp.Type{Kind: masp.U8}, Variants: []masp.Variant{{Name: "A", Value: big.NewInt(256)}}})
 		},
+		`variant "B" does not fit its u8`:   enum(masp.Variant{Name: "A", Value: big.NewInt(255)}, masp.Variant{Name: "B"}),
+		`"A" and "B" both have the value 0`: enum(masp.Variant{Name: "A"}, masp.Variant{Name: "B", Value: big.NewInt(0)}),
+		`"A" is listed twice`:               enum(masp.Variant{Name: "A"}, masp.Variant{Name: "A"}),
+		"has a quote inside a name":         func(p *masp.Package) { last(p).Path = `::a"b::c` },
+		`the name "b c" holds ' '`:          func(p *masp.Package) { last(p).Path = `::a::"b c"` },
 	} {
 		p := decode(t, fixture(t, "vm0.25/library.masp"))
 		spoil(p)
