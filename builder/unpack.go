@@ -51,12 +51,7 @@ func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string
 		return "", err
 	}
 
-	prune, err := atomicfs.MakeFolder(filepath.Dir(target))
-	if err != nil {
-		return "", err
-	}
-	defer prune()
-	stage, err := atomicfs.StageDir(filepath.Dir(target))
+	stage, err := atomicfs.StageDirAll(filepath.Dir(target))
 	if err != nil {
 		return "", err
 	}

@@ -55,12 +55,7 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 	atomicfs.Sweep(dir)
 	staged := func(int) string { return "" }
 	if slices.ContainsFunc(files, func(f VendorFile) bool { return f.content != nil }) {
-		prune, err := atomicfs.MakeFolder(dir)
-		if err != nil {
-			return nil, err
-		}
-		defer prune()
-		stage, err := atomicfs.StageDir(dir)
+		stage, err := atomicfs.StageDirAll(dir)
 		if err != nil {
 			return nil, err
 		}

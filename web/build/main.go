@@ -59,10 +59,7 @@ func build(ctx context.Context, out string) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(filepath.Dir(out), 0o777); err != nil {
-		return err
-	}
-	stage, err := atomicfs.StageDir(filepath.Dir(out))
+	stage, err := atomicfs.StageDirAll(filepath.Dir(out))
 	if err != nil {
 		return err
 	}

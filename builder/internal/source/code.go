@@ -15,6 +15,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
@@ -78,12 +79,8 @@ func (b *Build) isCode(e entry) bool {
 	if hasCodeExtension(e.path) {
 		return true
 	}
-	var magic [4]byte
-	if e.Size() < int64(len(magic)) {
-		return false
-	}
-	_, err := b.folder.data(e).ReadAt(magic[:], 0)
-	return err != nil || string(magic[:]) == "MAST" || string(magic[:]) == "MASP"
+	kind, err := filekind.OfContent(b.folder.data(e))
+	return err != nil || kind == filekind.Forest || kind == filekind.Masp
 }
 
 func (b *Build) readForest(file string, alone bool) (*mast.Forest, error) {

@@ -45,8 +45,11 @@ const (
 )
 
 func isPointer(data *io.SectionReader) bool {
-	size := data.Size()
-	return size >= shortestPointer && size <= longestPointer && filekind.OfContent(io.NewSectionReader(data, 0, size)) == filekind.Pointer
+	if data.Size() < shortestPointer || data.Size() > longestPointer {
+		return false
+	}
+	kind, _ := filekind.OfContent(io.NewSectionReader(data, 0, data.Size()))
+	return kind == filekind.Pointer
 }
 
 // warnOfPointer is for rodata and extras, which may hold any bytes, so that nothing else would notice.

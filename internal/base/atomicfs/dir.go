@@ -11,6 +11,7 @@ import (
 // A Dir is a staging folder that takes its real name only when committed. Always defer Discard.
 type Dir struct {
 	scratch *scratch
+	prune   func() // removes the parents that were made for it, if they are empty
 }
 
 // StageDir makes an empty staging folder inside parent, which must exist.
@@ -24,7 +25,22 @@ func StageDir(parent string) (*Dir, error) {
 		s.remove()
 		return nil, WriteError(parent, err)
 	}
-	return &Dir{scratch: s}, nil
+	return &Dir{scratch: s, prune: func() {}}, nil
+}
+
+// StageDirAll is like StageDir, but first makes parent and the folders above it. Discard takes them away again.
+func StageDirAll(parent string) (*Dir, error) {
+	prune, err := MakeFolder(parent)
+	if err != nil {
+		return nil, err
+	}
+	dir, err := StageDir(parent)
+	if err != nil {
+		prune()
+		return nil, err
+	}
+	dir.prune = prune
+	return dir, nil
 }
 
 // Path is where to write the folder's content.
@@ -128,7 +144,10 @@ func (d *Dir) CommitOver(obsolete ...string) error {
 }
 
 // Discard removes the folder unless it was committed.
-func (d *Dir) Discard() { d.scratch.remove() }
+func (d *Dir) Discard() {
+	d.scratch.remove()
+	d.prune()
+}
 
 func renameNew(from, to string) error {
 	if _, err := os.Lstat(to); err == nil {

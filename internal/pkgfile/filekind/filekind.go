@@ -14,6 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg/mast"
 )
 
 // A Kind is a sort of file.
@@ -28,7 +29,7 @@ type Kind struct {
 var (
 	Mpkg    = &Kind{"a .mpkg package", codec.Magic, []string{".mpkg"}, "`midenpkg unpack` gives its folder"}
 	Masp    = &Kind{"a .masp package", masp.Magic, []string{".masp"}, "`midenpkg import` makes a folder of it, and `midenpkg build` a .mpkg of that"}
-	Forest  = &Kind{"a MAST forest", "MAST", []string{".mast", ".masl", ".masb"}, "put it in the lib/ of a package folder; `midenpkg init` starts one"}
+	Forest  = &Kind{"a MAST forest", mast.Magic, []string{".mast", ".masl", ".masb"}, "put it in the lib/ of a package folder; `midenpkg init` starts one"}
 	Wasm    = &Kind{"a WebAssembly binary", "\x00asm", []string{".wasm"}, "binary WIT goes in a package folder as component.wasm"}
 	Pointer = &Kind{"a Git LFS pointer", "version https://git-lfs.github.com/spec/", nil, "run `git lfs install` and `git lfs pull` to get the real file"}
 
@@ -50,18 +51,19 @@ func Of(path string) *Kind {
 		return nil
 	}
 	defer file.Close()
-	return OfContent(file)
+	kind, _ := OfContent(file)
+	return kind
 }
 
 // OfContent returns the kind of file that begins as content does, or nil.
-func OfContent(content io.Reader) *Kind {
-	head, _ := io.ReadAll(io.LimitReader(content, headBytes))
+func OfContent(content io.Reader) (*Kind, error) {
+	head, err := io.ReadAll(io.LimitReader(content, headBytes))
 	for _, k := range []*Kind{Mpkg, Masp, Forest, Wasm, Pointer, minisign} {
 		if strings.HasPrefix(string(head), k.magic) {
-			return k
+			return k, nil
 		}
 	}
-	return nil
+	return nil, err
 }
 
 // Mistaken is the error for a file of kind k where wanted, such as "a folder", belongs.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 )
@@ -59,20 +60,16 @@ func Any(path string) (*AnyFile, error) {
 }
 
 func openWith[T any](path string, open func(source io.ReaderAt, size int64) (T, error)) (opened T, _ *os.File, _ error) {
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
+	file, size, err := regfile.Open(path)
+	if errors.Is(err, regfile.ErrNotRegular) {
+		if info, statErr := os.Stat(path); statErr == nil && info.IsDir() {
+			return opened, nil, diag.WithHint(fmt.Errorf("%s is a folder, not a package", path), "`midenpkg build` packs a folder")
+		}
+		return opened, nil, fmt.Errorf("%w; a package cannot be read from a pipe", err)
+	} else if err != nil {
 		return opened, nil, fmt.Errorf("%s: %w", path, diag.Cause(err))
-	case info.IsDir():
-		return opened, nil, diag.WithHint(fmt.Errorf("%s is a folder, not a package", path), "`midenpkg build` packs a folder")
-	case !info.Mode().IsRegular():
-		return opened, nil, fmt.Errorf("%s is not a regular file; a package cannot be read from a pipe", path)
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return opened, nil, err
-	}
-	if opened, err = open(file, info.Size()); err != nil {
+	if opened, err = open(file, size); err != nil {
 		_ = file.Close()
 		return opened, nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -152,12 +152,7 @@ func writeFolder(dir string, files map[string]string) error {
 	if !exists {
 		parent = filepath.Dir(target)
 	}
-	prune, err := atomicfs.MakeFolder(parent)
-	if err != nil {
-		return err
-	}
-	defer prune()
-	stage, err := atomicfs.StageDir(parent)
+	stage, err := atomicfs.StageDirAll(parent)
 	if err != nil {
 		return err
 	}
