@@ -19,13 +19,13 @@ func ExampleInspect() {
 }
 
 func ExampleVerify() {
-	for _, vm := range []string{"0.35", "0.29"} {
+	for _, vm := range []string{"0.35", "0.36"} {
 		_, err := midenpkg.Verify(context.Background(), "testdata/vm0.35/library.masp", midenpkg.VerifyOptions{VM: vm})
 		fmt.Println(vm, err)
 	}
 	// Output:
 	// 0.35 <nil>
-	// 0.29 testdata/vm0.35/library.masp: the file is MASP 7.0.0, for Miden VM 0.30 to 0.36, which VM 0.29.0 cannot read
+	// 0.36 testdata/vm0.35/library.masp: the debug data has version 3, for Miden VM 0.30 to 0.35, which VM 0.36.0 cannot read
 }
 
 func ExampleDiff() {

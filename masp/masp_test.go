@@ -126,7 +126,7 @@ func TestDecodeFaults(t *testing.T) {
 		{fixture(t, "vm0.23/library.masl"), masp.ErrNotPackage, "magic at byte 0: not a .masp package: it is a MAST forest, program or library with no package around it"},
 		{with(5, 2), masp.ErrUnsupportedVersion, "format version at byte 5: unsupported MASP version 2.0.0, written by Miden VM 0.18 and 0.19; the oldest that this midenpkg reads is 3.0.0"},
 		{with(5, 99), masp.ErrUnsupportedVersion, "format version at byte 5: unsupported MASP version 99.0.0, written by no known Miden VM release; the newest that this midenpkg knows is " + newest.String()},
-		{with(5, 4), nil, "forest at byte 45: no Miden VM reads MAST 0.0.4 (Miden VM 0.24 to 0.36) inside MASP 4.0.0 (Miden VM 0.22.1 to 0.23)"},
+		{with(5, 4), nil, "forest at byte 45: no Miden VM reads MAST 0.0.4 (Miden VM " + mast.Version4.VMReleases() + ") inside MASP 4.0.0 (Miden VM 0.22.1 to 0.23)"},
 		{with(17, 'v'), nil, `version at byte 16: "v.2.0" is not a semantic version`},
 		{with(44, 6), nil, "kind at byte 44: unknown value 6"},
 		{with(52, 9), mast.ErrUnsupportedVersion, "forest: version at byte 50: unsupported MAST version 0.0.9"},

@@ -36,7 +36,7 @@ func TestWhyAReleaseRefusesAPackage(t *testing.T) {
 		vm, want string
 		spoil    func(*masp.Package)
 	}{
-		{"0.29", "the file is MASP 7.0.0, for Miden VM 0.30 to 0.36, which VM 0.29.0 cannot read", nil},
+		{"0.29", "the file is MASP 7.0.0, for Miden VM " + masp.Format7.VMReleases() + ", which VM 0.29.0 cannot read", nil},
 		{"0.36", "the debug data has version 3, for Miden VM 0.30 to 0.35", nil},
 		{"1.0.0-rc.0", "the code is MAST 0.0.4", nil},
 		{"0.99", "not known to this midenpkg", nil},

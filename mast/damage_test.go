@@ -54,8 +54,8 @@ func both(first, second edit) edit { return func(data []byte) []byte { return se
 
 func TestFaultsAreNamedAndLocated(t *testing.T) {
 	notAnElement := bytes.Repeat([]byte{0xff}, 8)
-	const supported = "; supported are 0.0.0 (Miden VM 0.20), 0.0.2 (Miden VM 0.21 and 0.22), 0.0.3 (Miden VM 0.23), " +
-		"0.0.4 (Miden VM 0.24 to 0.36), 0.0.5 (Miden VM 1.0.0-rc.0)"
+	supported := "; supported are 0.0.0 (Miden VM 0.20), 0.0.2 (Miden VM 0.21 and 0.22), 0.0.3 (Miden VM 0.23), " +
+		"0.0.4 (Miden VM " + mast.Version4.VMReleases() + "), 0.0.5 (Miden VM 1.0.0-rc.0)"
 	const newest = "; the newest that this midenpkg knows is 0.0.5 (Miden VM 1.0.0-rc.0)"
 	for _, test := range []struct {
 		edit edit

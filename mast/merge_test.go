@@ -129,7 +129,7 @@ func TestMergeRefusals(t *testing.T) {
 	}
 	_, err := mast.Merge(withAdvice(mast.Version4, 1), withAdvice(mast.Version2, 1))
 	wantError(t, err, "forests of different MAST versions cannot be merged: "+
-		"0.0.2 (Miden VM 0.21 and 0.22) and 0.0.4 (Miden VM 0.24 to 0.36)")
+		"0.0.2 (Miden VM 0.21 and 0.22) and 0.0.4 (Miden VM "+mast.Version4.VMReleases()+")")
 	if !errors.Is(err, mast.ErrMixedVersions) {
 		t.Error("not ErrMixedVersions")
 	}

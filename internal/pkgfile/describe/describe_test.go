@@ -122,7 +122,7 @@ func TestJSONKeys(t *testing.T) {
 		`"miden_digest":null,"loads_on":{"vm_releases":"","networks":null,"networks_as_of":"","needs_export_vm":false},` +
 		`"miden_version":"","start":null,"docs":false,"debug":false,"contract":null,` +
 		`"sections":[{"name":"metadata","offset":0,"size":9,"custom":false,"data_size":9}],` +
-		`"mast":{"version":"0.0.4","vm_releases":"0.24 to 0.36","nodes":0,"advice_entries":0},` +
+		`"mast":{"version":"0.0.4","vm_releases":"` + mast.Version4.VMReleases() + `","nodes":0,"advice_entries":0},` +
 		`"wit":{"package":"demo:empty","items":[{"kind":"world","path":"demo:empty/empty","signature":"world demo:empty/empty","imported":false,"exported":false,"foreign":false}]},` +
 		`"exports":[],"roots":[],"externals":[],"segments":[],"dependencies":[{"name":"dep","requirement":"1","digest":null,"vendored":false,"provided":false}],` +
 		`"extras":[],"vendored":[],"problems":[],"warnings":[]}`
