@@ -46,6 +46,9 @@ type Archive struct {
 	// SkipContent is set for a listing. A format may then pass nil content to
 	// [Writer.Add] where no checksum needs it read.
 	SkipContent bool
+	// Lenient asks a format to also read what is irregular but has only one
+	// meaning, such as other bytes after the archive. A format may ignore it.
+	Lenient bool
 }
 
 // An Entry is one member of an archive.

@@ -28,7 +28,11 @@ func (s *service) Describe(context.Context, *protocol.DescribeRequest) (*protoco
 }
 
 func (s *service) Read(ctx context.Context, request *protocol.ReadRequest) (*protocol.ReadResponse, error) {
-	archive := &Archive{SectionReader: io.NewSectionReader(s.archive, 0, int64(request.ArchiveSize)), SkipContent: request.SkipContent}
+	archive := &Archive{
+		SectionReader: io.NewSectionReader(s.archive, 0, int64(request.ArchiveSize)),
+		SkipContent:   request.SkipContent,
+		Lenient:       request.Lenient,
+	}
 	warnings, fault, err := WriteFrames(ctx, s.format, archive, s.frames)
 	response := &protocol.ReadResponse{Warnings: warnings}
 	if fault != nil {

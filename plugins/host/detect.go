@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -41,10 +42,12 @@ func Detect(source Source) (*Plugin, error) {
 		if isOldTar(head) || best == nil && isEmptyTar(head, archive.Size()) { // neither has a magic; zeros named .zip are a failed download
 			return Find("tar")
 		}
-		if kind := foreignKind(head); kind != "" {
-			return nil, diag.WithHint(fmt.Errorf("%w: this is %s data", ErrUnknownFormat, kind),
-				"install a plugin for it; see `midenpkg plugin --help`")
+		if err := foreignFormat(head, strings.ToLower(source.Name)); err != nil {
+			return nil, err
 		}
+	}
+	if best == nil && endsLikeZip(archive) {
+		return Find("zip")
 	}
 	if best == nil {
 		return nil, diag.WithHint(ErrUnknownFormat, "name it with --format: %s", strings.Join(names(all), ", "))
@@ -90,17 +93,51 @@ func isEmptyTar(head []byte, size int64) bool {
 	return size >= 1024 && size%512 == 0 && int64(bytes.Count(head, []byte{0})) == size
 }
 
-// foreignKind names well-known formats that are not built in.
-func foreignKind(head []byte) string {
-	for _, known := range [][2]string{
-		{"\x28\xb5\x2f\xfd", "Zstandard"}, {"\xfd7zXZ\x00", "xz"}, {"BZh", "bzip2"},
-		{"7z\xbc\xaf\x27\x1c", "7-Zip"}, {"Rar!\x1a\x07", "RAR"}, {"\x04\x22\x4d\x18", "LZ4"},
-	} {
-		if bytes.HasPrefix(head, []byte(known[0])) {
-			return known[1]
+// endsLikeZip finds a zip behind other bytes, such as a program that extracts it.
+func endsLikeZip(archive *io.SectionReader) bool {
+	const recordBytes = 22
+	tail := make([]byte, min(archive.Size(), sniffBytes+recordBytes))
+	n, _ := archive.ReadAt(tail, archive.Size()-int64(len(tail)))
+	at := bytes.LastIndex(tail[:n], []byte("PK\x05\x06\x00\x00\x00\x00")) // the end record of a single volume
+	return at >= 0 && at+recordBytes <= n
+}
+
+// foreignFormats are well known and not built in.
+var foreignFormats = []struct {
+	magic, name string
+	tool        string // decompresses the file
+	example     string // the folder of examples/ that reads a tar compressed so
+}{
+	{"\x28\xb5\x2f\xfd", "Zstandard", "zstd -dk", "plugin-tarzst"},
+	{"\xfd7zXZ\x00", "xz", "xz -dk", "plugin-tarxz"},
+	{"BZh", "bzip2", "bzip2 -dk", "plugin-tarbz2"},
+	{"\x04\x22\x4d\x18", "LZ4", "lz4 -d", ""},
+	{"LZIP", "lzip", "lzip -dk", ""},
+	{"\x1f\x9d", "compress", "uncompress", ""},
+	{"7z\xbc\xaf\x27\x1c", "7-Zip", "", ""},
+	{"Rar!\x1a\x07", "RAR", "", ""},
+}
+
+// foreignFormat returns the error for a file in one of foreignFormats, or nil.
+func foreignFormat(head []byte, name string) error {
+	for _, format := range foreignFormats {
+		if !bytes.HasPrefix(head, []byte(format.magic)) {
+			continue
 		}
+		what := format.name + " data"
+		if format.tool != "" && (strings.Contains(name, ".tar.") || slices.Contains([]string{".tzst", ".txz", ".tbz", ".tbz2", ".tlz"}, filepath.Ext(name))) {
+			what = "a tar compressed with " + format.name
+		}
+		hint := "install a plugin for it; see `midenpkg plugin --help`"
+		if format.example != "" {
+			hint = fmt.Sprintf("in midenpkg's source folder, `go build ./examples/%s && midenpkg plugin install %[1]s` adds the format", format.example)
+		}
+		if format.tool != "" {
+			hint += "; or decompress the file first, with `" + format.tool + "`"
+		}
+		return diag.WithHint(fmt.Errorf("%w: this is %s", ErrUnknownFormat, what), "%s", hint)
 	}
-	return ""
+	return nil
 }
 
 func names(all []*Plugin) (list []string) {

@@ -43,6 +43,8 @@ type Options struct {
 	MaxEntries int
 	// Timeout is how long a plugin may make no headway. The default is 30 seconds.
 	Timeout time.Duration
+	// Lenient sets [plugins.Archive.Lenient].
+	Lenient bool
 }
 
 // Errors to match with errors.Is.

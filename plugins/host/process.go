@@ -156,7 +156,7 @@ func closeAll(files []*os.File) {
 
 // begin asks for the archive. The frames come while the call is open.
 func (s *process) begin(archive *plugins.Archive) {
-	request := &protocol.ReadRequest{ArchiveSize: uint64(archive.Size()), SkipContent: archive.SkipContent}
+	request := &protocol.ReadRequest{ArchiveSize: uint64(archive.Size()), SkipContent: archive.SkipContent, Lenient: archive.Lenient}
 	s.answered = make(chan struct{})
 	go func() {
 		defer close(s.answered)

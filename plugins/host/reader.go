@@ -55,7 +55,7 @@ func (p *Plugin) Open(ctx context.Context, source Source, options Options) (*Rea
 	if err != nil {
 		return nil, err
 	}
-	input := &plugins.Archive{SectionReader: io.NewSectionReader(archive, 0, archive.Size()), SkipContent: options.SkipContent}
+	input := &plugins.Archive{SectionReader: io.NewSectionReader(archive, 0, archive.Size()), SkipContent: options.SkipContent, Lenient: options.Lenient}
 	r := &Reader{ctx: ctx, plugin: p.Name}
 	if r.session, r.warnings, err = p.startSession(ctx, source.File, input, options); err != nil {
 		return nil, err

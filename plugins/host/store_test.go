@@ -102,6 +102,7 @@ func TestDetect(t *testing.T) {
 		{"", archives["zip"], "zip"}, {"x.zip", archives["zip"], "zip"}, {"x.rogue.zip", archives["zip"], "rogue"},
 		{"x", []byte("text"), "name it with --format: tar, tgz, zip, mpk, rogue"}, {"x.mpk", nil, "unknown archive format"},
 		{"x.tar", []byte("\xfd7zXZ\x00"), "this is xz data"},
+		{"x.tar.xz", []byte("\xfd7zXZ\x00"), "this is a tar compressed with xz"},
 	} {
 		plugin, err := host.Detect(host.Source{Name: c.name, Data: c.data})
 		if err == nil && plugin.Name != c.want || err != nil && (len(c.want) < 6 || !errors.Is(err, host.ErrUnknownFormat) || !strings.Contains(diag.Text(err), c.want)) {

@@ -9,36 +9,42 @@ import (
 	"github.com/midenpkg/midenpkg/plugins"
 )
 
-// Places in a header block.
-const (
-	typeAt  = 156
-	magicAt = 257
-	magic   = "ustar"
-)
+// maxExtensionBytes is the largest PAX header that archive/tar reads.
+const maxExtensionBytes = 1 << 20
 
 // A source feeds archive/tar from a file or a stream. It watches the header
 // blocks pass, since that package does not tell which extensions it met, nor
-// whether the input ended in the middle of one.
+// whether the input ended in the middle of one. It also mends in them what that
+// package would misread or needlessly refuse.
 type source struct {
 	file     *io.SectionReader
 	stream   io.Reader
 	position int64
+	lenient  bool
 
 	buffer   [4 * blockBytes]byte
 	window   []byte // the part of buffer that holds the file from windowAt
 	windowAt int64
+	mended   []byte // PAX records from position on, which were read ahead
 
-	inHeaders    bool
-	sawEndMarker bool             // the last block read as a header was zeros
-	extended     bool             // the last header announces another
-	features     plugins.Features // met since the last entry
+	awaitingHeader  bool
+	extensionEnd    int64            // of the last PAX header's or long name's content
+	extended        bool             // the last header announces another
+	features        plugins.Features // met since the last entry
+	endMarkerAt     int64            // just after its first block, or 0
+	damagedEnd      bool             // its second block is not zeros
+	misplacedPrefix bool             // the last header has one
 }
 
 // next returns the next header, io.EOF at a clean end, or a fault.
 func (s *source) next(members *tar.Reader) (*tar.Header, error) {
-	s.inHeaders, s.sawEndMarker, s.extended = true, false, false
+	s.awaitingHeader, s.extended = true, false
 	header, err := members.Next()
-	s.inHeaders = false
+	s.awaitingHeader = false
+	if s.lenient && s.endMarkerAt > 0 && !s.extended && (errors.Is(err, tar.ErrHeader) || errors.Is(err, io.ErrUnexpectedEOF)) {
+		s.damagedEnd = true
+		return nil, io.EOF
+	}
 	switch {
 	case err == nil, errors.Is(err, tar.ErrInsecurePath): // names are the host's to judge
 		return header, nil
@@ -57,21 +63,32 @@ func (s *source) next(members *tar.Reader) (*tar.Header, error) {
 }
 
 // Read fills p unless the input ends, so that a header is seen whole.
-func (s *source) Read(p []byte) (n int, err error) {
-	if s.file != nil {
-		n, err = s.readFile(p)
+func (s *source) Read(p []byte) (int, error) {
+	if len(s.mended) > 0 {
+		n := copy(p, s.mended)
+		s.mended, s.position = s.mended[n:], s.position+int64(n)
+		return n, nil
 	}
-	for s.file == nil && n < len(p) && err == nil {
-		var more int
-		more, err = s.stream.Read(p[n:])
-		n += more
-	}
+	n, err := s.fill(p)
+	isHeader := s.awaitingHeader && s.position >= s.extensionEnd && n == blockBytes && len(p) == blockBytes
 	s.position += int64(n)
-	if s.inHeaders && n == blockBytes && len(p) == blockBytes {
+	if isHeader {
 		s.observe(p)
 	}
 	if n == len(p) && errors.Is(err, io.EOF) {
 		err = nil
+	}
+	return n, err
+}
+
+func (s *source) fill(p []byte) (n int, err error) {
+	if s.file != nil {
+		return s.readFile(p)
+	}
+	for n < len(p) && err == nil {
+		var more int
+		more, err = s.stream.Read(p[n:])
+		n += more
 	}
 	return n, err
 }
@@ -91,19 +108,39 @@ func (s *source) readFile(p []byte) (int, error) {
 	return copy(p, s.window[s.position-s.windowAt:]), nil
 }
 
-func (s *source) observe(block []byte) {
-	if !bytes.HasPrefix(block[magicAt:], []byte(magic)) {
-		s.sawEndMarker = allZero(block)
+func (s *source) observe(header rawHeader) {
+	if allZero(header) {
+		s.endMarkerAt, s.awaitingHeader = s.position, false
 		return
 	}
-	switch block[typeAt] {
-	case tar.TypeXHeader:
-		s.features, s.extended = s.features|plugins.PAX, true
-	case tar.TypeXGlobalHeader:
+	if s.lenient {
+		header.clearUnusedDamage()
+	}
+	if header[typeAt] == typeSolarisPAX {
+		header.overwrite(header[typeAt:][:1], tar.TypeXHeader)
+	}
+	switch header[typeAt] {
+	case tar.TypeXHeader, tar.TypeXGlobalHeader:
 		s.features |= plugins.PAX
+		s.extended = s.extended || header[typeAt] == tar.TypeXHeader
+		if s.lenient && header.size() <= maxExtensionBytes {
+			s.mendRecords(header.size())
+		}
 	case tar.TypeGNULongName, tar.TypeGNULongLink:
 		s.features, s.extended = s.features|plugins.GNULongName, true
+	default:
+		s.awaitingHeader = false // a map of holes may follow
+		s.misplacedPrefix = header.hasMisplacedPrefix()
+		return
 	}
+	s.extensionEnd = s.position + header.size()
+}
+
+func (s *source) mendRecords(size int64) {
+	records := make([]byte, size)
+	n, _ := s.fill(records) // the next read meets any error again
+	s.mended = records[:n]
+	maskUnusedRecords(s.mended)
 }
 
 // Seek lets archive/tar skip content, which it does only from the current position.

@@ -1,5 +1,5 @@
-// Package tar is the tar format: V7, ustar, PAX and GNU, with long names and
-// sparse files. A plugin for a compressed tar starts with [ReadStream].
+// Package tar is the tar format: V7, ustar, PAX, GNU and Solaris, with long names
+// and sparse files. A plugin for a compressed tar starts with [ReadStream].
 package tar
 
 import (
@@ -19,6 +19,12 @@ const (
 	typeGNUDumpDir   = 'D' // a directory in an incremental archive
 	typeGNULabel     = 'V'
 	typeGNUContinued = 'M' // the rest of a file from the volume before
+	typeSolarisPAX   = 'X'
+	typeSolarisACL   = 'A' // the access list of the next entry
+
+	// recordBytes is the unit in which tar is written. Some writers leave old
+	// bytes in the last record, after the first block of the end marker.
+	recordBytes = 20 * blockBytes
 
 	// lookaheadBytes is how far a stream is read beyond a fault in its tar, in case
 	// the stream's own checksum shows damage to be the cause.
@@ -40,7 +46,7 @@ func (Format) Info() plugins.Info {
 
 // Read implements [plugins.Format].
 func (Format) Read(_ context.Context, archive *plugins.Archive, out *plugins.Writer) error {
-	return read(&source{file: archive.SectionReader}, archive.SkipContent, out)
+	return read(&source{file: archive.SectionReader, lenient: archive.Lenient}, archive.SkipContent, out)
 }
 
 // ReadStream reports the tar that comes out of a decompressor. It runs the
@@ -52,7 +58,7 @@ func ReadStream(decompressed io.Reader, archive *plugins.Archive, out *plugins.W
 		return streamFault(err)
 	})
 	defer stream.Close()
-	err := read(&source{stream: out.Inflated(stream)}, archive.SkipContent, out)
+	err := read(&source{stream: out.Inflated(stream), lenient: archive.Lenient}, archive.SkipContent, out)
 	if err != nil {
 		if _, cause := io.CopyN(io.Discard, stream, lookaheadBytes); cause != nil && !errors.Is(cause, io.EOF) {
 			return cause
@@ -80,11 +86,19 @@ func read(in *source, skipContent bool, out *plugins.Writer) error {
 		} else if err != nil {
 			return err
 		}
-		if header.Typeflag == tar.TypeXGlobalHeader || header.Typeflag == typeGNULabel {
+		switch header.Typeflag {
+		case tar.TypeXGlobalHeader:
+			if records := header.PAXRecords; records["path"]+records["linkpath"]+records["size"] != "" {
+				out.Warnf("a global PAX header gives all entries one name, link or size, which is ignored")
+			}
 			continue
-		}
-		if header.Typeflag == typeGNUContinued {
+		case typeGNULabel, typeSolarisACL:
+			continue
+		case typeGNUContinued:
 			return plugins.Faultf(plugins.Unsupported, "the tar is one of several volumes")
+		}
+		if in.misplacedPrefix {
+			out.Warnf("%.200q has its folder where only old Go programs put it; other tools drop that folder", header.Name)
 		}
 		entry := entryOf(header)
 		entry.Features |= in.features
@@ -145,15 +159,22 @@ func isSparse(header *tar.Header) bool {
 
 // readTail reads what follows the end marker, which should be padding.
 func readTail(in *source, out *plugins.Writer) error {
-	if !in.sawEndMarker {
+	if in.endMarkerAt == 0 {
 		out.Warnf("the tar has no end marker, so it may be cut short")
+	} else if in.damagedEnd {
+		out.Warnf("the second block of the tar's end marker is damaged, and is ignored with all after it")
 	}
-	buffer := make([]byte, 16<<10)
+	buffer := make([]byte, recordBytes)
 	for warned := false; !warned || in.file == nil; {
+		start := in.position
 		n, err := in.Read(buffer)
-		if !warned && !allZero(buffer[:n]) {
+		switch {
+		case allZero(buffer[:n]), warned:
+		case !in.damagedEnd:
 			out.Warnf("data after the tar's end marker is ignored")
 			warned = true
+		case start > in.endMarkerAt+recordBytes: // too much for a last record, so the zeros were a header once
+			return plugins.Faultf(plugins.Malformed, "the tar header before byte %d is wiped, and more data follows", in.endMarkerAt)
 		}
 		if errors.Is(err, io.EOF) {
 			break

@@ -20,7 +20,17 @@ import (
 // both reads an archive from a file and as a stream, which must come to the same.
 func both(tb testing.TB, archive []byte) formattest.Reading {
 	tb.Helper()
-	file, stream := formattest.Read(tb, tar.Format{}, archive), formattest.Read(tb, streamed{}, archive)
+	return bothWith(tb, formattest.Read, archive)
+}
+
+func bothLeniently(tb testing.TB, archive []byte) formattest.Reading {
+	tb.Helper()
+	return bothWith(tb, formattest.ReadLeniently, archive)
+}
+
+func bothWith(tb testing.TB, read func(testing.TB, plugins.Format, []byte) formattest.Reading, archive []byte) formattest.Reading {
+	tb.Helper()
+	file, stream := read(tb, tar.Format{}, archive), read(tb, streamed{}, archive)
 	if errors.Is(file.Err, host.ErrInflateLimit) {
 		return file
 	}
@@ -58,7 +68,7 @@ func TestDialectsOfRealTools(t *testing.T) {
 	} {
 		t.Run(command, func(t *testing.T) {
 			args := append(strings.Fields(command), "-cf", "-", ".")
-			r := both(t, formattest.Tool(t, dir, nil, args[0], args[1:]...))
+			r := bothLeniently(t, formattest.Tool(t, dir, nil, args[0], args[1:]...))
 			if !maps.Equal(r.Files(t), files) || len(r.Items) != len(files)+3 || len(r.Warnings) > 0 {
 				t.Errorf("%d entries, warnings %q", len(r.Items), r.Warnings)
 			}
@@ -87,7 +97,7 @@ func TestSparseFiles(t *testing.T) {
 	}
 	for _, format := range []string{"--format=gnu", "--sparse-version=0.0", "--sparse-version=0.1", "--sparse-version=1.0"} {
 		archive := formattest.Tool(t, dir, nil, "tar", "--format=posix", format, "-Scf", "-", "holes", "z")
-		r := both(t, archive)
+		r := bothLeniently(t, archive)
 		if !maps.Equal(r.Files(t), map[string]string{"holes": string(want), "z": "after"}) || r.Items[0].Features&plugins.Sparse == 0 {
 			t.Errorf("%s: got %v", format, r.Items[0].Entry)
 		}
@@ -174,5 +184,8 @@ func FuzzRead(f *testing.F) {
 		"GNU.Sparse.size": "2000", "GNU.Sparse.numblocks": "1", "GNU.Sparse.map": "512,4",
 	}})
 	f.Add(bytes.ReplaceAll(sparse, []byte("GNU.Sparse"), []byte("GNU.sparse")))
-	f.Fuzz(func(t *testing.T, archive []byte) { both(t, archive) })
+	f.Fuzz(func(t *testing.T, archive []byte) {
+		both(t, archive)
+		bothLeniently(t, archive)
+	})
 }

@@ -33,17 +33,27 @@ func (Format) Info() plugins.Info {
 
 // Read implements [plugins.Format].
 func (Format) Read(_ context.Context, archive *plugins.Archive, out *plugins.Writer) error {
-	stream := &members{in: bufio.NewReaderSize(archive, 128<<10)}
-	if err := stream.startMember("not a gzip file"); err != nil {
+	stream := &members{in: bufio.NewReaderSize(archive, 128<<10), lenient: archive.Lenient}
+	if !stream.atMember() {
+		return plugins.Faultf(plugins.StreamHeader, "not a gzip file")
+	}
+	if err := stream.startMember(); err != nil {
 		return err
 	}
-	return tar.ReadStream(stream, archive, out)
+	err := tar.ReadStream(stream, archive, out)
+	if stream.ignoredTail {
+		out.Warnf("data after the gzip stream is ignored")
+	}
+	return err
 }
 
 // members joins the members of a gzip file.
 type members struct {
 	in     *bufio.Reader
 	member gzip.Reader
+
+	lenient     bool
+	ignoredTail bool
 }
 
 func (m *members) Read(p []byte) (int, error) {
@@ -57,14 +67,27 @@ func (m *members) Read(p []byte) (int, error) {
 		return n, err
 	case next[0] == 0:
 		return n, m.skipPadding()
+	case !m.atMember():
+		return n, m.otherData("the gzip stream")
 	}
-	return n, m.startMember("other data follows the gzip stream")
+	return n, m.startMember()
 }
 
-func (m *members) startMember(ifNotGzip string) error {
-	if start, _ := m.in.Peek(len(magic)); !bytes.HasPrefix([]byte(magic), start) {
-		return plugins.Faultf(plugins.StreamHeader, "%s", ifNotGzip)
+// atMember reports whether the input goes on like a gzip member, as far as it goes.
+func (m *members) atMember() bool {
+	start, _ := m.in.Peek(len(magic))
+	return bytes.HasPrefix([]byte(magic), start)
+}
+
+func (m *members) otherData(after string) error {
+	if !m.lenient {
+		return plugins.Faultf(plugins.StreamHeader, "other data follows %s", after)
 	}
+	m.ignoredTail = true
+	return io.EOF
+}
+
+func (m *members) startMember() error {
 	err := m.member.Reset(m.in)
 	m.member.Multistream(false)
 	return gzipFault(err)
@@ -75,7 +98,7 @@ func (m *members) skipPadding() error {
 	for {
 		rest, err := m.in.Peek(m.in.Size())
 		if bytes.Count(rest, []byte{0}) != len(rest) {
-			return plugins.Faultf(plugins.StreamHeader, "other data follows the gzip stream's padding")
+			return m.otherData("the gzip stream's padding")
 		}
 		if err != nil {
 			return err

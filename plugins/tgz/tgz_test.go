@@ -74,6 +74,20 @@ func TestFaults(t *testing.T) {
 	}
 }
 
+func TestALenientReadingPassesOverWhatFollows(t *testing.T) {
+	good := zipped(tarOf("text"), 1)
+	for _, tail := range []string{"\n", "\x00\x00signature"} {
+		r := formattest.ReadLeniently(t, tgz.Format{}, append(slices.Clone(good), tail...))
+		if r.Files(t)["a"] != "text" || !slices.Equal(r.Warnings, []string{"data after the gzip stream is ignored"}) {
+			t.Errorf("%q: %v, %q", tail, r.Items, r.Warnings)
+		}
+	}
+	// What follows is the rest of the tar, in a member with a damaged start.
+	plain := tarOf("text")
+	split := slices.Concat(zipped(plain[:514], 1), formattest.Changed(zipped(plain[514:], 1), 0, "x"))
+	formattest.ReadLeniently(t, tgz.Format{}, split).WantFault(t, plugins.Truncated, "")
+}
+
 func TestEveryCutIsNoticed(t *testing.T) {
 	good := zipped(tarOf("text"), gzip.BestCompression)
 	for length := range len(good) {
@@ -118,5 +132,5 @@ func FuzzRead(f *testing.F) {
 	plain := tarOf("text")
 	f.Add(zipped(plain, gzip.NoCompression))
 	f.Add(slices.Concat(zipped(plain[:9], 1), zipped(plain[9:], 9), []byte{0, 0}))
-	f.Fuzz(func(t *testing.T, archive []byte) { formattest.Read(t, tgz.Format{}, archive) })
+	f.Fuzz(func(t *testing.T, archive []byte) { formattest.ReadLeniently(t, tgz.Format{}, archive) })
 }

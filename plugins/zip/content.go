@@ -2,9 +2,11 @@ package zip
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"hash/crc32"
 	"io"
+	"io/fs"
 	"sync"
 
 	"github.com/klauspost/compress/flate"
@@ -36,7 +38,10 @@ type contentReader struct {
 // copyAll passes on the content of members, end to end.
 func copyAll(w io.ReaderFrom, archive io.ReaderAt, members []member) error {
 	r := contentReaders.Get().(*contentReader)
-	defer contentReaders.Put(r)
+	defer func() {
+		r.content = nil // it may hold a window
+		contentReaders.Put(r)
+	}()
 	for i := range members {
 		m := &members[i]
 		if gap := m.offset - r.position(); i > 0 && m.offset == members[i-1].limit && gap <= int64(r.in.Buffered()) {
@@ -84,17 +89,23 @@ func (r *contentReader) open(m *member) error {
 		return m.faultf(plugins.Malformed, "its local header disagrees with the central directory")
 	}
 	dataAt := len(header) + int(le.Uint16(header[28:]))
-	if r.dataEnd = m.offset + int64(dataAt) + m.packed; r.dataEnd > m.limit {
+	r.dataEnd = m.offset + int64(dataAt) + m.packed
+	if r.dataEnd > m.limit {
 		return m.faultf(plugins.Overlap, "its data overlaps what follows, as in a zip bomb")
 	}
 	if _, err := r.in.Discard(dataAt); err != nil {
 		return err
 	}
 	r.member, r.left, r.crc, r.content = m, m.size, 0, r.in
-	// Some tools call an empty folder deflated and write no stream for it.
-	if m.method == methodDeflate && (m.packed > 0 || m.size > 0) {
+	switch {
+	case m.method == methodStore, m.packed == 0 && m.size == 0: // some tools write no stream for a "deflated" folder
+		return nil
+	case m.method == methodDeflate:
 		r.content = r.inflater
 		return r.inflater.(flate.Resetter).Reset(r.in, nil)
+	}
+	if r.content, err = methods[m.method].open(io.LimitReader(r.in, m.packed), m.size); err != nil {
+		return r.fault(err)
 	}
 	return nil
 }
@@ -117,7 +128,7 @@ func (r *contentReader) Read(p []byte) (int, error) {
 	n, err := r.content.Read(p[:min(int64(len(p)), r.left)])
 	r.left -= int64(n)
 	r.crc = crc32.Update(r.crc, crc32.IEEETable, p[:n])
-	if err == nil || r.left == 0 {
+	if err == nil || r.left == 0 && (errors.Is(err, io.EOF) || r.content == r.inflater) { // the inflater repeats its error for finish
 		return n, nil
 	}
 	return n, r.fault(err)
@@ -125,9 +136,9 @@ func (r *contentReader) Read(p []byte) (int, error) {
 
 func (r *contentReader) finish() error {
 	m := r.member
-	if r.content == r.inflater {
+	if r.content != r.in {
 		var beyond [1]byte
-		if _, err := io.ReadFull(r.inflater, beyond[:]); err == nil {
+		if _, err := io.ReadFull(r.content, beyond[:]); err == nil {
 			return m.faultf(plugins.Malformed, "it holds more than the stated %d bytes", m.size)
 		} else if !errors.Is(err, io.EOF) {
 			return r.fault(err)
@@ -143,12 +154,16 @@ func (r *contentReader) finish() error {
 }
 
 func (r *contentReader) fault(err error) error {
-	_, corrupt := errors.AsType[flate.CorruptInputError](err)
-	switch {
-	case errors.Is(err, io.EOF):
-		return r.member.faultf(plugins.Malformed, "it holds less than the stated %d bytes", r.member.size)
-	case corrupt, errors.Is(err, io.ErrUnexpectedEOF):
-		return r.member.faultf(plugins.Malformed, "its deflate stream is damaged")
+	m := r.member
+	name := cmp.Or(methods[m.method].name, "deflate")
+	if _, isIO := errors.AsType[*fs.PathError](err); isIO {
+		return err
 	}
-	return err
+	if reason, ok := asUnsupported(err); ok {
+		return m.faultf(plugins.Unsupported, "its %s stream %s", name, reason)
+	}
+	if errors.Is(err, io.EOF) {
+		return m.faultf(plugins.Malformed, "it holds less than the stated %d bytes", m.size)
+	}
+	return m.faultf(plugins.Malformed, "its %s stream is damaged", name)
 }

@@ -15,6 +15,8 @@ type span struct{ start, end int64 }
 type layout struct {
 	spans []span
 	end   int64
+	// hasWindow says that a member uses a method with a large window.
+	hasWindow bool
 }
 
 // surveyLayout checks the whole directory, and that no two members overlap.
@@ -31,8 +33,14 @@ func surveyLayout(dir *directory) (*layout, error) {
 			return nil, m.faultf(plugins.Truncated, "its data reaches beyond the zip's entries")
 		}
 		l.spans = append(l.spans, span{m.offset, m.offset + header + m.packed})
+		l.hasWindow = l.hasWindow || methods[m.method].hasWindow
+		// Writers that predate zip64 let the count wrap around.
+		const wrap = 1 << 16
+		if records.left == 0 && dir.lenient && records.hasMore() && int64(dir.count+wrap) <= min(dir.size/recordBytes, maxEntries) {
+			records.left, dir.count = wrap, dir.count+wrap
+		}
 	}
-	if next, _ := records.in.Peek(len(recordSignature)); string(next) == recordSignature {
+	if records.hasMore() {
 		return nil, plugins.Faultf(plugins.BadIndex, "the zip's central directory has more than the stated %d entries", dir.count)
 	}
 	slices.SortFunc(l.spans, func(a, b span) int { return cmp.Compare(a.start, b.start) })

@@ -47,13 +47,14 @@ func (m *member) faultf(kind plugins.FaultKind, format string, args ...any) erro
 
 // records reads the central directory in order.
 type records struct {
+	dir    *directory
 	in     *bufio.Reader
 	left   int
 	buffer []byte
 }
 
 func (d *directory) records() *records {
-	return &records{in: bufio.NewReaderSize(io.NewSectionReader(d.archive, d.offset, d.size), 64<<10), left: d.count}
+	return &records{dir: d, in: bufio.NewReaderSize(io.NewSectionReader(d.archive, d.offset, d.size), 64<<10), left: d.count}
 }
 
 func (r *records) next() (m member, err error) {
@@ -88,15 +89,21 @@ func (r *records) next() (m member, err error) {
 		return m, err
 	}
 	m.classify(record[5], le.Uint32(record[38:]))
+	m.offset = min(m.offset, r.dir.archive.Size()) + r.dir.shift
 	switch {
 	case flags&flagEncrypted != 0:
 		err = m.faultf(plugins.Unsupported, "it is encrypted")
-	case m.method != methodStore && m.method != methodDeflate:
-		err = m.faultf(plugins.Unsupported, "it uses compression method %d; only stored and deflated entries can be read", m.method)
 	case m.method == methodStore && m.packed != m.size:
 		err = m.faultf(plugins.Malformed, "it is stored, yet its two sizes differ")
+	default:
+		err = m.checkMethod(r.dir.lenient)
 	}
 	return m, err
+}
+
+func (r *records) hasMore() bool {
+	next, _ := r.in.Peek(len(recordSignature))
+	return string(next) == recordSignature
 }
 
 func (r *records) read(n int) error {

@@ -1,5 +1,6 @@
 // Package zip is the zip format: stored and deflated entries, zip64, data
-// descriptors and comments. Start with [Format].
+// descriptors and comments. A lenient reading also takes bzip2, LZMA, xz and
+// Zstandard entries, and other bytes around the zip. Start with [Format].
 //
 // The central directory is the authority, and each local header must agree
 // with it. It is streamed, so memory hardly grows with the number of entries,
@@ -34,7 +35,7 @@ type Format struct{}
 func (Format) Info() plugins.Info {
 	return plugins.Info{
 		Name:        "zip",
-		Description: "zip archives, stored or deflated",
+		Description: "zip archives: stored, deflate, bzip2, LZMA, xz and Zstandard",
 		Extensions:  []string{".zip"},
 		Magic:       []plugins.Magic{{Bytes: []byte(localSignature)}, {Bytes: []byte(endSignature)}},
 	}
@@ -42,7 +43,7 @@ func (Format) Info() plugins.Info {
 
 // Read implements [plugins.Format].
 func (Format) Read(_ context.Context, archive *plugins.Archive, out *plugins.Writer) error {
-	dir, err := findDirectory(archive.SectionReader)
+	dir, err := findDirectory(archive, out)
 	if err != nil {
 		return err
 	}
@@ -56,9 +57,13 @@ func (Format) Read(_ context.Context, archive *plugins.Archive, out *plugins.Wri
 			b.content.Close()
 		}
 	}()
+	maxBatches := min(runtime.GOMAXPROCS(0), maxWorkers) + 1
+	if layout.hasWindow {
+		maxBatches = 1
+	}
 	records := dir.records()
 	for {
-		for len(queue) <= min(runtime.GOMAXPROCS(0), maxWorkers) && records.left > 0 {
+		for len(queue) < maxBatches && records.left > 0 {
 			b, err := startBatch(records, layout, archive)
 			if err != nil {
 				return err

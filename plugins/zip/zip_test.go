@@ -150,7 +150,7 @@ func TestFaults(t *testing.T) {
 		"count too low":     {formattest.Changed(good, -12, "\x01"), plugins.BadIndex, "more than the stated 1"},
 		"volumes":           {formattest.Changed(good, -18, "\x01"), plugins.Unsupported, "volumes"},
 		"encrypted":         {inRecord(good, 1, 8, "\x01"), plugins.Unsupported, `"b": it is encrypted`},
-		"bzip2":             {inRecord(good, 0, 10, "\x0c"), plugins.Unsupported, "method 12"},
+		"bzip2":             {inRecord(good, 0, 10, "\x0c"), plugins.Unsupported, "bzip2 (method 12)"},
 		"first CRC":         {inRecord(good, 0, 16, "crc!"), plugins.Checksum, `"a"`},
 		"last CRC":          {inRecord(good, 1, 16, "crc!"), plugins.Checksum, `"b"`},
 		"understated size":  {inRecord(good, 0, 24, u32(10)), plugins.Malformed, "more than the stated 10"},
@@ -226,9 +226,13 @@ func TestConforms(t *testing.T) {
 // FuzzRead holds every file that both accept to archive/zip's content.
 func FuzzRead(f *testing.F) {
 	f.Add(everyType(f))
+	f.Add(slices.Concat([]byte("before"), everyType(f), []byte("after")))
+	for _, archive := range packedByLibraries(f, "text") {
+		f.Add(archive)
+	}
 	f.Add(written(f, deflated("a", strings.Repeat("text", 100)), file{stdzip.FileHeader{Name: "b"}, "stored"}))
 	f.Fuzz(func(t *testing.T, archive []byte) {
-		ours := read(t, archive)
+		ours := readLeniently(t, archive)
 		theirs, err := stdzip.NewReader(bytes.NewReader(archive), int64(len(archive)))
 		if ours.Err != nil || err != nil || len(theirs.File) != len(ours.Items) {
 			return

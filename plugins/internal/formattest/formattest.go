@@ -63,9 +63,24 @@ func Through(tb testing.TB, plugin *host.Plugin, source host.Source, options hos
 // Read reads an archive in this process, and demands that a listing agrees.
 func Read(tb testing.TB, format plugins.Format, archive []byte) Reading {
 	tb.Helper()
+	return read(tb, format, archive, false)
+}
+
+// ReadLeniently is like Read. It also demands the same entries as from Read, if that accepts the archive.
+func ReadLeniently(tb testing.TB, format plugins.Format, archive []byte) Reading {
+	tb.Helper()
+	strict, lenient := read(tb, format, archive, false), read(tb, format, archive, true)
+	if strict.Err == nil && (lenient.Err != nil || !slices.Equal(strict.Items, lenient.Items)) {
+		tb.Fatalf("a strict reading gave %d entries; a lenient one gave %d and %v", len(strict.Items), len(lenient.Items), lenient.Err)
+	}
+	return lenient
+}
+
+func read(tb testing.TB, format plugins.Format, archive []byte, lenient bool) Reading {
+	tb.Helper()
 	plugin, source := host.InProcess(format), host.Source{Data: archive}
-	whole := Through(tb, plugin, source, host.Options{MaxInflated: maxBytes})
-	listed := Through(tb, plugin, source, host.Options{MaxInflated: maxBytes, SkipContent: true})
+	whole := Through(tb, plugin, source, host.Options{MaxInflated: maxBytes, Lenient: lenient})
+	listed := Through(tb, plugin, source, host.Options{MaxInflated: maxBytes, Lenient: lenient, SkipContent: true})
 	for _, err := range []error{whole.Err, listed.Err} {
 		if _, isFault := errors.AsType[*plugins.Fault](err); err != nil && !isFault && !errors.Is(err, host.ErrInflateLimit) {
 			tb.Fatalf("neither a fault nor a limit: %v", err)

@@ -257,7 +257,10 @@ type ReadRequest struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
 	ArchiveSize uint64                 `protobuf:"varint,1,opt,name=archive_size,json=archiveSize,proto3" json:"archive_size,omitempty"`
 	// Send no content frames. Checksums are still to be checked.
-	SkipContent   bool `protobuf:"varint,2,opt,name=skip_content,json=skipContent,proto3" json:"skip_content,omitempty"`
+	SkipContent bool `protobuf:"varint,2,opt,name=skip_content,json=skipContent,proto3" json:"skip_content,omitempty"`
+	// Also read what is irregular but has only one meaning, such as other bytes
+	// after the archive. A plugin may ignore this.
+	Lenient       bool `protobuf:"varint,3,opt,name=lenient,proto3" json:"lenient,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -302,6 +305,13 @@ func (x *ReadRequest) GetArchiveSize() uint64 {
 func (x *ReadRequest) GetSkipContent() bool {
 	if x != nil {
 		return x.SkipContent
+	}
+	return false
+}
+
+func (x *ReadRequest) GetLenient() bool {
+	if x != nil {
+		return x.Lenient
 	}
 	return false
 }
@@ -526,10 +536,11 @@ const file_plugin_proto_rawDesc = "" +
 	"\x05magic\x18\x05 \x03(\v2\x19.midenpkg.plugin.v1.MagicR\x05magic\"5\n" +
 	"\x05Magic\x12\x16\n" +
 	"\x06offset\x18\x01 \x01(\rR\x06offset\x12\x14\n" +
-	"\x05bytes\x18\x02 \x01(\fR\x05bytes\"S\n" +
+	"\x05bytes\x18\x02 \x01(\fR\x05bytes\"m\n" +
 	"\vReadRequest\x12!\n" +
 	"\farchive_size\x18\x01 \x01(\x04R\varchiveSize\x12!\n" +
-	"\fskip_content\x18\x02 \x01(\bR\vskipContent\"[\n" +
+	"\fskip_content\x18\x02 \x01(\bR\vskipContent\x12\x18\n" +
+	"\alenient\x18\x03 \x01(\bR\alenient\"[\n" +
 	"\fReadResponse\x12/\n" +
 	"\x05fault\x18\x01 \x01(\v2\x19.midenpkg.plugin.v1.FaultR\x05fault\x12\x1a\n" +
 	"\bwarnings\x18\x02 \x03(\tR\bwarnings\"K\n" +
