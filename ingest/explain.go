@@ -25,6 +25,9 @@ func (j *job) publicError(err error) error {
 	}
 	issue := issueOf(err)
 	j.hintAtMistake(issue)
+	if _, isFault := errors.AsType[*plugins.Fault](err); isFault && j.isStrict() && !j.isModel() {
+		issue.cure = cureCompat // a lenient reading may get past it
+	}
 	if j.isModel() {
 		toModelCode(issue)
 	} else if issue.Code <= codeDuplicateName && j.result.Format != formatZip {

@@ -8,12 +8,13 @@
 //
 //   - nothing is written outside the target, and nothing in it is replaced;
 //   - after any failure the target is as it was;
-//   - a hard link becomes a copy; symbolic links and devices are never made,
-//     and the result names each entry that was left out;
+//   - a hard link becomes a copy; symbolic links are made only on request,
+//     devices never, and the result names each entry that was left out;
 //   - set-uid, set-gid and sticky bits, owners and times are dropped.
 //
-// A refusal is an [*Issue]. The only other errors are [ErrOptions], the
-// context's, and those of a writer that the caller gave.
+// A refusal is an [*Issue], and [FindRemedy] tells which options would lift it.
+// The only other errors are [ErrOptions], the context's, and those of a writer
+// that the caller gave.
 //
 // To parse an archive, the calling program is started again as a plugin. An
 // init function of package [github.com/midenpkg/midenpkg/plugins/host] takes
@@ -24,6 +25,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/disk"
 )
@@ -56,12 +58,38 @@ type Options struct {
 	// overrides them; see [FindProject].
 	Project string
 
-	// Limits override caps by name, such as "max_file_bytes".
+	// Strict holds an archive to the letter of Archive v1, as naming a Profile does.
+	// Otherwise what is irregular but has only one meaning passes too, such as
+	// bytes after a zip, and the cap on the ratio starts at 32 MiB of output.
+	Strict bool
+
+	// Compat also takes what has two meanings, the way that other tools do, and
+	// overrules Strict. The last of a repeated name wins. Leading and repeated
+	// slashes are dropped, and ".." may be used while it stays inside. A backslash
+	// separates folders in a zip and on Windows, and is a plain character elsewhere.
+	// Names that are not UTF-8 are read in a guessed encoding, with a warning.
+	Compat bool
+
+	// Encoding is that of the names which the archive does not declare to be
+	// UTF-8, such as "gbk" or "cp437".
+	Encoding string
+
+	// Limits override caps by name, such as "max_file_bytes". [NoLimit] lifts one.
 	Limits map[string]int64
 
-	// DenyLinks refuses an archive with a symbolic link or a device, where the
-	// default is to leave those out.
+	// NoLimits lifts the caps on sizes and counts that Limits does not set, for
+	// an archive that is trusted. Writing then stops before the disk is full.
+	NoLimits bool
+
+	// Links says what becomes of symbolic links. The default leaves them out.
+	Links LinkMode
+
+	// DenyLinks refuses an archive with a symbolic link or a device, whatever Links says.
 	DenyLinks bool
+
+	// Details adds "links", "needs", "skipped" and "warnings" to the result's JSON,
+	// which is otherwise the contract's payload.
+	Details bool
 
 	// Progress, if set, is told how many bytes of content have been read, which
 	// in a listing may be none. The total is 0, for unknown, since entries are
@@ -93,7 +121,10 @@ func Tree(ctx context.Context, source Source, options Options) (*Result, error) 
 // temporary file, and returns what [List] would. For an archive that is
 // refused it writes nothing.
 func WriteTree(ctx context.Context, w io.Writer, source Source, options Options) (*Result, error) {
-	var spool spoolSink
+	spool := spoolSink{}
+	if options.NoLimits {
+		spool.reserve = &disk.Reserve{Dir: os.TempDir()}
+	}
 	defer spool.close()
 	j := newJob(ctx, opTree, source, options)
 	result, err := j.runInto(&spool)
@@ -135,7 +166,10 @@ func (j *job) extract(target string) (*Result, error) {
 		return j.outcome(err)
 	}
 	defer w.Discard()
-	if err = j.read(diskSink{w}); err == nil {
+	if j.options.NoLimits {
+		w.KeepReserve()
+	}
+	if err = j.read(diskSink{w, j.ctx.Err}); err == nil {
 		err = w.Commit(j.ctx.Err)
 	}
 	return j.outcome(err)

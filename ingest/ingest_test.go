@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,6 +18,8 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
+
+var strict = ingest.Options{Strict: true}
 
 func hardLink(name, target string) entry { return entry{Name: name, Data: target, Type: tar.TypeLink} }
 func symlink(name, target string) entry {
@@ -115,7 +118,7 @@ func TestCodes(t *testing.T) {
 		"gzip checksum":          {archivetest.Flip(packed, -5), ingest.Options{}, 34, 4},
 		"tar duplicate":          {tgz(file("a", "1"), file("./a", "2")), ingest.Options{}, 5, 0},
 		"zip duplicate":          {archivetest.Zip(file("a", "1"), file("a", "2")), ingest.Options{}, 5, 7},
-		"zip folder twice":       {archivetest.Zip(entry{Name: "a/"}, entry{Name: "a/"}), ingest.Options{}, 5, 7},
+		"zip folder twice":       {archivetest.Zip(entry{Name: "a/"}, entry{Name: "a/"}), strict, 5, 7},
 		"folder after file":      {tgz(file("a", "1"), entry{Name: "a/"}), ingest.Options{}, 5, 0},
 		"file after folder":      {tgz(file("a/b", "1"), file("a", "2")), ingest.Options{}, 5, 0},
 		"file under file":        {tgz(file("a", "1"), file("a/b/c", "2")), ingest.Options{}, 5, 0},
@@ -188,8 +191,13 @@ func TestCapsPassAtTheirValue(t *testing.T) {
 			caps["max_inflate_ratio_x100"] = limit{(inflated*100 + len(archive) - 1) / len(archive), 21}
 		}
 		for name, c := range caps {
-			extracted(t, archive, ingest.Options{Limits: limits{name: int64(c.value)}})
-			issue := refused(t, archive, ingest.Options{Limits: limits{name: int64(c.value - 1)}})
+			extracted(t, archive, ingest.Options{Strict: true, Limits: limits{name: int64(c.value)}})
+			options := ingest.Options{Strict: true, Limits: limits{name: int64(c.value - 1)}}
+			issue := refused(t, archive, options)
+			remedy := testenv.Must(ingest.FindRemedy(t.Context(), ingest.Bytes("", archive), options, issue))
+			if !maps.Equal(remedy.Limits, limits{name: int64(c.value)}) {
+				t.Errorf("%s, %s: the remedy is %+v, want %d", format, name, remedy, c.value)
+			}
 			if issue.Code != c.code || !strings.Contains(issue.RewriteHint, "--limit "+name) {
 				t.Errorf("%s, %s: %s", format, name, issue.JSON())
 			}
@@ -215,12 +223,16 @@ func TestBombs(t *testing.T) {
 		"hard links":        {archivetest.Tar(copies...), limits{"max_total_out_bytes": 50_000}, 3},
 		"implied folders":   {archivetest.Tar(deep...), nil, 2},
 	} {
-		_, err := ingest.Verify(t.Context(), ingest.Bytes("", c.archive), ingest.Options{Limits: c.limits})
+		_, err := ingest.Verify(t.Context(), ingest.Bytes("", c.archive), ingest.Options{Strict: true, Limits: c.limits})
 		if issue := asIssue(t, err); issue.Code != c.code {
 			t.Errorf("%s: %.400s", name, issue.JSON())
 		}
 	}
-	extracted(t, tgz(file("zeros", zeros.Data[:60_000])), ingest.Options{}) // under the floor of the ratio
+	extracted(t, tgz(file("zeros", zeros.Data[:60_000])), strict) // under the floor of the ratio
+	extracted(t, tgz(zeros), ingest.Options{})
+	if issue := refused(t, tgz(file("zeros", string(make([]byte, 32<<20)))), ingest.Options{}); issue.Code != 21 {
+		t.Errorf("beyond the lenient floor: %v", issue)
+	}
 }
 
 func TestAFileTooLargeToExtractIsListed(t *testing.T) {

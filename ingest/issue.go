@@ -37,7 +37,7 @@ const (
 )
 
 // An Issue says why an archive was refused. Kind, Code and Detail are stable,
-// and docs/archives.md lists them; the prose may be reworded.
+// and docs/archive-profiles.md lists them; the prose may be reworded.
 type Issue struct {
 	Kind         string
 	Code, Detail uint32
@@ -49,6 +49,7 @@ type Issue struct {
 	RewriteHint  string // what to do about it
 
 	cause error
+	cure  cure
 }
 
 // shownPathRunes keeps a path of kilobytes from burying the message after it.

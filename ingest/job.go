@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/ingest/internal/codepage"
 	"github.com/midenpkg/midenpkg/ingest/internal/model"
 	"github.com/midenpkg/midenpkg/ingest/internal/profile"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
@@ -32,15 +33,21 @@ type job struct {
 	options Options
 	result  *Result
 
-	// copyLinks turns symbolic links that stay in the archive into copies.
-	copyLinks bool
+	// isSurvey raises the caps, to learn what a refused archive needs.
+	isSurvey bool
 
 	// What open finds out.
-	archive host.Source
-	size    int64
-	plugin  *host.Plugin
-	profile *profile.Profile // nil for a model archive
-	limits  map[string]int64
+	archive         host.Source
+	size            int64
+	plugin          *host.Plugin
+	profile         *profile.Profile // nil for a model archive
+	encoding        *codepage.Page   // nil unless the options name one
+	guessedEncoding *codepage.Page   // set when a name first needs it
+
+	defaultLimits map[string]int64 // the profile's
+	chosenLimits  map[string]int64 // those, changed by the options
+	limits        map[string]int64 // in force, which differs only in a survey
+	used          map[string]int64 // what the archive has needed of each so far
 }
 
 // The rules of one contract, at work on one archive.
@@ -50,14 +57,21 @@ type rules interface {
 	// hostLimitIssue explains host.ErrInflateLimit or host.ErrEntryLimit.
 	hostLimitIssue(err error) *Issue
 	add(entry *plugins.Entry, content io.Reader) error
-	finish() error
+	// finish is told how many bytes were decompressed.
+	finish(inflated int64) error
 }
 
 func newJob(ctx context.Context, op operation, source Source, options Options) *job {
-	return &job{ctx: ctx, source: source, options: options, result: &Result{op: op, Format: options.Format, ProfileID: options.Profile}}
+	result := &Result{op: op, details: options.Details, Format: options.Format, ProfileID: options.Profile}
+	return &job{ctx: ctx, source: source, options: options, result: result, used: map[string]int64{}}
 }
 
 func (j *job) isModel() bool { return j.options.Format == FormatMPK }
+
+// isStrict reports whether a contract applies to the letter.
+func (j *job) isStrict() bool {
+	return j.isModel() || !j.options.Compat && (j.options.Strict || j.options.Profile != "")
+}
 
 func (j *job) open() (err error) {
 	var profiles *profile.Set
@@ -67,6 +81,9 @@ func (j *job) open() (err error) {
 		profiles, err = j.loadProfiles()
 	}
 	if err != nil {
+		return err
+	}
+	if err := j.checkOptions(); err != nil {
 		return err
 	}
 	if j.archive, j.size, err = j.source.open(); err != nil {
@@ -81,8 +98,22 @@ func (j *job) open() (err error) {
 			return err
 		}
 	}
+	j.use(profile.MaxArchiveBytes, j.size)
 	if limit := j.limits[profile.MaxArchiveBytes]; j.size > limit && (limit > 0 || j.isModel()) {
 		return j.overLimit(codeTooLarge, "", profile.MaxArchiveBytes, "the archive has %d bytes", j.size)
+	}
+	return nil
+}
+
+func (j *job) checkOptions() error {
+	if j.options.Links > CopyLinks {
+		return fmt.Errorf("%w: there is no link mode %d", ErrOptions, j.options.Links)
+	}
+	if name := j.options.Encoding; name != "" {
+		if j.encoding = codepage.Lookup(name); j.encoding == nil {
+			return diag.WithHint(fmt.Errorf("%w: there is no encoding %q", ErrOptions, name),
+				"use a name such as cp437, cp866, windows-1252, gbk, big5, shift_jis or euc-kr")
+		}
 	}
 	return nil
 }
@@ -108,6 +139,9 @@ func (j *job) chooseModelRules() error {
 	j.result.ProfileID = modelProfileID
 	if j.options.Profile != "" {
 		return fmt.Errorf("%w: a model archive has fixed rules, and takes no profile", ErrOptions)
+	}
+	if j.options.Compat || j.options.Encoding != "" || j.options.Links != SkipLinks {
+		return fmt.Errorf("%w: a model archive has fixed rules for its names, and can hold no links", ErrOptions)
 	}
 	if err := j.setLimits(model.Limits()); err != nil {
 		return err
@@ -141,20 +175,6 @@ func (j *job) chooseProfile(set *profile.Set) error {
 	return j.setLimits(limits)
 }
 
-func (j *job) setLimits(defaults map[string]int64) error {
-	j.limits = defaults
-	for _, name := range slices.Sorted(maps.Keys(j.options.Limits)) {
-		if _, known := defaults[name]; !known {
-			err := fmt.Errorf("%w: there is no limit %q for %s", ErrOptions, name, j.result.Format)
-			return diag.WithHint(err, "%s", suggest(name, slices.Sorted(maps.Keys(defaults))))
-		}
-		if j.limits[name] = j.options.Limits[name]; j.limits[name] < 0 {
-			return fmt.Errorf("%w: the limit %s is negative", ErrOptions, name)
-		}
-	}
-	return nil
-}
-
 func suggest(name string, known []string) string {
 	if likely := diag.Suggest(name, known); likely != "" {
 		return fmt.Sprintf("did you mean %q?", likely)
@@ -183,7 +203,7 @@ func (j *job) read(out sink) error {
 		return err
 	}
 	j.result.Warnings = append(j.result.Warnings, reader.Warnings()...)
-	return r.finish()
+	return r.finish(reader.Inflated())
 }
 
 func addAll(r rules, reader *host.Reader, content io.Reader) error {
@@ -209,14 +229,9 @@ func (j *job) outcome(err error) (*Result, error) {
 	if err != nil {
 		return nil, j.publicError(err)
 	}
+	j.result.Needs = j.needsBeyond(j.defaultLimits)
 	if j.result.Format == formatZip && j.result.op != opExtract {
 		slices.SortFunc(j.result.Entries, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
 	}
 	return j.result, nil
-}
-
-// overLimit reports that what the message describes is beyond the named limit.
-func (j *job) overLimit(code uint32, path, limit, format string, args ...any) *Issue {
-	return newIssue(code, path, "%s, and %s is %d", fmt.Sprintf(format, args...), limit, j.limits[limit]).
-		hint("if you trust the archive, raise the cap with --limit %s=N", limit)
 }

@@ -74,7 +74,7 @@ func fixtures() []fixture {
 		{"most_entries", "", "", modelWith(numbered(2046, "%d.yaml")...)},
 		{"deepest_json", "", "", nested(64)},
 		{"version_one", "", "", modelWith(file("manifest.json", `{"version":1}`), file("mpk_manifest.json", `{"version":"1"}`), file("c.json", `{"version":0.1}`))},
-		{"fraction_slash", "", "", modelWith(file("a\u2044b.json", "{}"))},
+		{"fraction_slash", traversal, "U+2044", modelWith(file("a\u2044b.json", "{}"))},
 		{"kernel_in_capitals", "", "", modelRunning(strings.Replace(one, `"mla"`, `"Buffer_Concat"`, 1))},
 
 		{"empty_file", invalid, "", nil},

@@ -31,6 +31,7 @@ type modelRules struct {
 
 	isFolder  map[string]bool   // every entry so far, by normalized name
 	origins   map[string]string // the entry for each destination
+	entries   int64
 	jsonBytes int64
 	room      int64 // what may still be written
 }
@@ -64,6 +65,8 @@ func (r *modelRules) add(entry *plugins.Entry, content io.Reader) error {
 			return err
 		}
 	}
+	r.entries++
+	r.use(model.MaxEntryBytes, entry.Size)
 	name, err := r.admit(entry)
 	if err != nil || entry.Type == plugins.Directory {
 		return err
@@ -77,6 +80,7 @@ func (r *modelRules) add(entry *plugins.Entry, content io.Reader) error {
 		return r.overLimit(codeSizeLimitExceeded, entry.Name, model.MaxEntryBytes, "the file has %d bytes", entry.Size)
 	}
 	if destination == "" {
+		r.contents.AddSkipped(name)
 		r.skip(entry.Name, reason)
 		return nil
 	}
@@ -89,7 +93,7 @@ func (r *modelRules) add(entry *plugins.Entry, content io.Reader) error {
 	}
 	r.room -= entry.Size
 	if !model.IsJSON(destination) {
-		r.contents.AddBinary()
+		r.contents.AddBinary(name)
 	} else if content, err = r.readJSON(name, entry, content); err != nil {
 		return err
 	}
@@ -144,7 +148,10 @@ func (r *modelRules) readJSON(name string, entry *plugins.Entry, content io.Read
 	return bytes.NewReader(data), r.contents.AddJSON(name, data)
 }
 
-func (r *modelRules) finish() error {
+func (r *modelRules) finish(inflated int64) error {
+	r.use(model.MaxEntries, r.entries)
+	r.use(model.MaxInflatedBytes, inflated)
+	r.use(model.MaxTotalJSONBytes, r.jsonBytes)
 	if len(r.isFolder) == 0 {
 		return newIssue(codeInvalidArchive, "", "the archive has no entries")
 	}

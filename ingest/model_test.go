@@ -101,6 +101,27 @@ func TestFaultyStageConfigIsAWarning(t *testing.T) {
 	wantText(t, []byte(strings.Join(result.Warnings, "\n")), `0_preproc.json:1:8: duplicate key "a"`)
 }
 
+func TestAnExecutableThatTheArchiveLacksIsAWarning(t *testing.T) {
+	const plugins = `{"plugins":[{"resources":{"executable":"net.elf"}},{"resources":{"executable":"gone.elf"}},` +
+		`{"resources":{"executable":"kernel_name_tbd"}},{"resources":null},7]}`
+	_, result := extracted(t, modelOf(binary, file("mpk.json", plugins)), asModel)
+	wantText(t, []byte(strings.Join(result.Warnings, "\n")), `the contract names "gone.elf", which the archive does not hold`)
+}
+
+func TestANearMissOfTheContractsNameIsHintedAt(t *testing.T) {
+	for _, name := range []string{"net-mpk.json", "net.mpk.json", "MPK.json", "net_mpk.JSON", "net_mpk.json.txt"} {
+		if issue := refused(t, modelOf(binary, file(name, contract.Data)), asModel); !strings.Contains(issue.RewriteHint, `"`+name+`" is the contract`) {
+			t.Errorf("%s", issue.JSON())
+		}
+	}
+}
+
+func TestMoreLookAlikesThanTheContractsExamples(t *testing.T) {
+	for _, r := range "\u2044\u2216\u29f5\u29f8\ufe68\u2025\u2100" {
+		wantKey(t, refused(t, modelWith(file("a"+string(r)+"b.so", "")), asModel), ingest.KindPathTraversal, fmt.Sprintf("%U", r))
+	}
+}
+
 func TestLargeModelWithRealJSON(t *testing.T) {
 	files, want := tree{"compile.py": "py"}, tree{"etc/": "", "lib/": "", "share/": ""}
 	add := func(folder, name, content string) {
@@ -114,6 +135,7 @@ func TestLargeModelWithRealJSON(t *testing.T) {
 			add("etc/", name, content)
 		}
 	}
+	add("share/", "efficientsam3_stage1_mla.elf", "elf")
 	for i := 0; len(files) < 1400; i++ {
 		class := [][2]string{{"etc/", ".json"}, {"etc/", ".json"}, {"lib/", ".so"}, {"share/", ".elf"}, {"", ".yaml"}}[i%5]
 		add(class[0], fmt.Sprint("stage", i, class[1]), fmt.Sprintf(`{"stage":%d}`, i))

@@ -194,7 +194,7 @@ func TestOldWindowsNames(t *testing.T) {
 		`folder\`:     {104, tree{"folder/": ""}},
 	} {
 		archive := zipped(t, folderOf(t, tree{name: ""}), "-X", ".")
-		if issue := refused(t, archive, ingest.Options{}); issue.Code != c.code || !strings.Contains(issue.RewriteHint, "--profile zip_extract_compat_v1") {
+		if issue := refused(t, archive, ingest.Options{}); issue.Code != c.code || !strings.Contains(issue.RewriteHint, "--compat") {
 			t.Error(issue)
 		}
 		out, _ := extracted(t, archive, ingest.Options{Profile: "zip_extract_compat_v1"})

@@ -1,8 +1,11 @@
 package ingest
 
 import (
+	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/pathpolicy"
@@ -14,17 +17,21 @@ import (
 type profileRules struct {
 	*job
 	caps
-	out sink
+	out   sink
+	paths pathpolicy.Policy
 
 	nodes      map[string]node // by clean path
-	lastFolder string          // known to be in nodes
-	links      []symlink       // only with copyLinks
+	lastFolder string          // known to be in nodes, and to have children
+	links      []symlink
+
+	warned map[string]bool
 }
 
 // A node is what stands at a path.
 type node struct {
-	kind  nodeKind
-	index int32 // in the result's entries for a file, in links for a link
+	kind        nodeKind
+	hasChildren bool
+	index       int32 // in the result's entries for a file, in links for a symlink
 }
 
 type nodeKind uint8
@@ -34,20 +41,47 @@ const (
 	impliedFolder
 	storedFolder
 	storedFile
-	keptLink
+	pendingLink // a symlink that is to be kept or copied
+	skippedLink
 	leftOut
 )
 
-func (n node) isFolder() bool { return n.kind == impliedFolder || n.kind == storedFolder }
+func (n node) isFolder() bool  { return n.kind == impliedFolder || n.kind == storedFolder }
+func (n node) isSymlink() bool { return n.kind == pendingLink || n.kind == skippedLink }
 
 func newProfileRules(j *job, out sink) *profileRules {
-	return &profileRules{job: j, caps: newCaps(j), out: out, nodes: map[string]node{"": {kind: impliedFolder}}}
+	r := &profileRules{
+		job: j, caps: newCaps(j), out: out, paths: j.profile.Paths,
+		nodes: map[string]node{"": {kind: impliedFolder}}, warned: map[string]bool{},
+	}
+	if j.options.Compat {
+		r.paths = j.compatPolicy()
+	}
+	return r
 }
 
-func (r *profileRules) add(entry *plugins.Entry, content io.Reader) error {
+// warnOnce keeps only the first warning of each format.
+func (r *profileRules) warnOnce(format string, args ...any) {
+	if !r.warned[format] {
+		r.warned[format] = true
+		r.result.Warnings = append(r.result.Warnings, fmt.Sprintf(format, args...))
+	}
+}
+
+func (r *profileRules) add(entry *plugins.Entry, content io.Reader) (err error) {
+	r.sent += int64(len(entry.Name) + len(entry.Link))
+	if entry.Features&plugins.Sparse == 0 {
+		r.sent += entry.Size
+	}
+	if entry.Name, err = r.decode(entry.Name, entry.Features); err != nil {
+		return err
+	}
+	if entry.Link, err = r.decode(entry.Link, entry.Features); err != nil {
+		return err
+	}
 	// Old Windows tools end a folder's name in a backslash, and mark it in no other way.
 	isFolder := entry.Type == plugins.Directory ||
-		entry.Type == plugins.File && entry.Size == 0 && strings.HasSuffix(entry.Name, `\`)
+		entry.Type == plugins.File && entry.Size == 0 && !r.paths.KeepBackslash && strings.HasSuffix(entry.Name, `\`)
 	path, err := r.checkName(entry.Name, isFolder)
 	if err != nil {
 		return err
@@ -59,12 +93,17 @@ func (r *profileRules) add(entry *plugins.Entry, content io.Reader) error {
 	if isFolder {
 		return r.addFolder(path, folderPermissions(entry.Mode, private))
 	}
-	if r.nodes[path.Clean].kind != absent {
-		return duplicate(path.Shown)
+	if existing := r.nodes[path.Clean]; existing.kind != absent {
+		if !r.isStrict() && r.changesNothing(existing, path.Clean, entry) {
+			return r.countOther(path.Shown)
+		}
+		if err := r.vacate(path.Clean, duplicate(path.Shown)); err != nil {
+			return err
+		}
 	}
 	switch entry.Type {
 	case plugins.File:
-		e, err := r.addFile(path, Entry{Size: entry.Size, Mode: entry.Mode, private: private})
+		e, err := r.addFile(path, Entry{Size: entry.Size, Mode: entry.Mode, private: private, origin: int32(len(r.result.Entries))})
 		if err != nil {
 			return err
 		}
@@ -72,7 +111,7 @@ func (r *profileRules) add(entry *plugins.Entry, content io.Reader) error {
 	case plugins.HardLink:
 		return r.addHardLink(path, entry.Link)
 	}
-	return r.leaveOut(path, entry)
+	return r.addSpecial(path, entry)
 }
 
 func (r *profileRules) checkHeader(entry *plugins.Entry, path pathpolicy.Path) error {
@@ -88,11 +127,8 @@ func (r *profileRules) checkHeader(entry *plugins.Entry, path pathpolicy.Path) e
 	case entry.Link != "" && int64(len(entry.Link)) > r.limits[profile.MaxLinkBytes]:
 		return r.overLimit(codePathPolicy+uint32(pathpolicy.PathTooLong), path.Shown, profile.MaxLinkBytes, "the link's target has %d bytes", len(entry.Link))
 	}
+	r.longestLink = max(r.longestLink, int64(len(entry.Link)))
 	return r.countName(len(entry.Name) + len(entry.Link))
-}
-
-func duplicate(path string) *Issue {
-	return newIssue(codeDuplicateName, path, "an earlier entry has this path").inZip(zipDuplicate)
 }
 
 func (r *profileRules) addFolder(path pathpolicy.Path, mode fs.FileMode) error {
@@ -103,23 +139,30 @@ func (r *profileRules) addFolder(path pathpolicy.Path, mode fs.FileMode) error {
 		}
 	}
 	switch existing := r.nodes[path.Clean]; {
-	case existing.kind == absent:
-		if err := r.makeParents(path); err != nil {
+	case existing.kind == storedFolder && !r.isStrict():
+		return r.countOther(path.Shown)
+	case existing.kind == storedFolder && isZip: // appending to a tar repeats folders, so there the contract allows it
+		return duplicate(path.Shown)
+	case existing.isFolder():
+		existing.kind = storedFolder
+		r.nodes[path.Clean] = existing
+		return nil
+	case existing.kind != absent:
+		if err := r.vacate(path.Clean, duplicate(path.Shown)); err != nil {
 			return err
 		}
-		return r.makeFolder(path.Clean, storedFolder, mode)
-	case !existing.isFolder(), isZip && existing.kind == storedFolder: // appending to a tar repeats folders, harmlessly
-		return duplicate(path.Shown)
 	}
-	r.nodes[path.Clean] = node{kind: storedFolder}
-	return nil
+	if err := r.makeParents(path); err != nil {
+		return err
+	}
+	return r.makeFolder(path.Clean, node{kind: storedFolder}, mode)
 }
 
-func (r *profileRules) makeFolder(path string, kind nodeKind, mode fs.FileMode) error {
+func (r *profileRules) makeFolder(path string, folder node, mode fs.FileMode) error {
 	if err := r.countOther(path); err != nil {
 		return err
 	}
-	r.nodes[path] = node{kind: kind}
+	r.nodes[path] = folder
 	return r.out.mkdir(path, mode)
 }
 
@@ -133,14 +176,20 @@ func (r *profileRules) makeParents(path pathpolicy.Path) error {
 		return nil
 	}
 	var missing []string
-	for at := parent; !r.nodes[at].isFolder(); at = parentOf(at) {
+	at := parent
+	for ; !r.nodes[at].isFolder(); at = parentOf(at) {
 		if r.nodes[at].kind == storedFile {
-			return newIssue(codeDuplicateName, path.Shown, "it needs a folder where %.200q is a file", at).inZip(zipDuplicate)
+			refusal := duplicate(path.Shown)
+			refusal.Message = fmt.Sprintf("it needs a folder where %.200q is a file", at)
+			if err := r.vacate(at, refusal); err != nil {
+				return err
+			}
 		}
 		missing = append(missing, at)
 	}
-	for i := len(missing) - 1; i >= 0; i-- {
-		if err := r.makeFolder(missing[i], impliedFolder, fs.ModePerm); err != nil {
+	r.nodes[at] = node{kind: r.nodes[at].kind, hasChildren: true}
+	for _, folder := range slices.Backward(missing) {
+		if err := r.makeFolder(folder, node{kind: impliedFolder, hasChildren: true}, fs.ModePerm); err != nil {
 			return err
 		}
 	}
@@ -161,7 +210,7 @@ func (r *profileRules) addFile(path pathpolicy.Path, e Entry) (*Entry, error) {
 	}
 	e.Path = path.Shown
 	index := len(r.result.Entries)
-	r.nodes[path.Clean] = node{storedFile, int32(index)}
+	r.nodes[path.Clean] = node{kind: storedFile, index: int32(index)}
 	r.result.Entries = append(r.result.Entries, e)
 	return &r.result.Entries[index], nil
 }
@@ -175,25 +224,28 @@ func (r *profileRules) addCopy(path pathpolicy.Path, original string) error {
 }
 
 func (r *profileRules) addHardLink(path pathpolicy.Path, link string) error {
-	target, violation := r.profile.Paths.Apply(link, false)
+	target, violation := r.paths.Apply(link, false)
 	if violation != pathpolicy.None {
-		issue := r.pathIssue(path.Shown, violation)
-		issue.Message = "as the target of this hard link, " + issue.Message
+		issue := r.pathIssue(link, false, violation)
+		issue.Path, issue.Message = path.Shown, "as the target of this hard link, "+issue.Message
 		return issue
 	}
 	switch original := r.nodes[target.Clean]; original.kind {
 	case storedFile:
-		return r.addCopy(path, target.Clean)
-	case keptLink:
-		return r.leaveOut(path, &plugins.Entry{Type: plugins.Symlink, Link: r.links[original.index].target})
-	case leftOut:
-		return r.leaveOut(path, &plugins.Entry{Type: plugins.HardLink, Link: link})
+		if !r.options.Compat || !strings.HasPrefix(path.Clean, target.Clean+"/") { // or its folder would replace the original
+			return r.addCopy(path, target.Clean)
+		}
+	case pendingLink:
+		return r.addSpecial(path, &plugins.Entry{Type: plugins.Symlink, Link: r.links[original.index].target})
+	case skippedLink, leftOut:
+		return r.addSpecial(path, &plugins.Entry{Type: plugins.HardLink, Link: link})
 	}
 	return newIssue(codeInvalidArchive, path.Shown, "a hard link to %.200q, which is no earlier file of the archive", link).
 		hint("make the archive again with `tar --hard-dereference`")
 }
 
-func (r *profileRules) leaveOut(path pathpolicy.Path, entry *plugins.Entry) error {
+// addSpecial takes an entry that is neither a file nor a folder.
+func (r *profileRules) addSpecial(path pathpolicy.Path, entry *plugins.Entry) error {
 	what := "a " + entry.Type.String()
 	if entry.Link != "" {
 		what += " to " + entry.Link
@@ -204,35 +256,37 @@ func (r *profileRules) leaveOut(path pathpolicy.Path, entry *plugins.Entry) erro
 	if err := r.countOther(path.Shown); err != nil {
 		return err
 	}
-	if r.copyLinks && entry.Type == plugins.Symlink {
-		r.nodes[path.Clean] = node{keptLink, int32(len(r.links))}
-		r.links = append(r.links, symlink{path, entry.Link})
+	if entry.Type != plugins.Symlink {
+		r.nodes[path.Clean] = node{kind: leftOut}
+		r.skip(path.Shown, what)
+		return nil
+	}
+	link := node{kind: pendingLink, index: int32(len(r.links))}
+	r.links = append(r.links, symlink{path: path, target: r.linkTarget(entry.Link)})
+	if r.options.Links != SkipLinks {
+		r.nodes[path.Clean] = link
 		return r.makeParents(path)
 	}
-	r.nodes[path.Clean] = node{kind: leftOut}
+	link.kind = skippedLink
+	r.nodes[path.Clean] = link
+	r.result.SkippedSymlinks++
 	r.skip(path.Shown, what)
 	return nil
 }
 
-func (r *profileRules) finish() error { return r.copyKeptLinks() }
-
-func (r *profileRules) checkName(name string, isFolder bool) (pathpolicy.Path, error) {
-	path, violation := r.profile.Paths.Apply(name, isFolder)
-	if violation != pathpolicy.None {
-		return path, r.pathIssue(name, violation)
+// linkTarget has backslashes separate folders wherever the system or [Options.Compat] does.
+func (r *profileRules) linkTarget(stored string) string {
+	if r.options.Compat && !r.paths.KeepBackslash {
+		return strings.ReplaceAll(stored, `\`, "/")
 	}
-	return path, nil
+	return filepath.ToSlash(stored)
 }
 
-func (r *profileRules) pathIssue(name string, violation pathpolicy.Violation) *Issue {
-	issue := newIssue(codePathPolicy+uint32(violation), name, "the path %s", r.profile.Paths.Describe(violation))
-	switch violation {
-	case pathpolicy.NotUTF8, pathpolicy.Backslash:
-		if r.result.Format == formatZip {
-			return issue.hint("old Windows tools write such names; read them with --profile %s", profile.CompatID)
-		}
-	case pathpolicy.Absolute, pathpolicy.Parent:
-		return issue.hint("make the archive again from inside its top folder, with relative names")
+func (r *profileRules) finish(inflated int64) error {
+	if err := r.finishLinks(); err != nil {
+		return err
 	}
-	return issue
+	r.dropReplaced()
+	r.noteUse(inflated)
+	return nil
 }

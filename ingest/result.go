@@ -1,6 +1,8 @@
 package ingest
 
 import (
+	"fmt"
+
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 )
 
@@ -9,12 +11,18 @@ type Result struct {
 	Format    string
 	ProfileID string
 	// Entries are the files, as stored; a zip's are sorted by path, except by [Extract].
-	Entries  []Entry
-	Skipped  []Skipped
-	Warnings []string
-	Model    *Model // only for [FormatMPK]
+	Entries []Entry
+	Links   []Link // those that [KeepLinks] makes
+	Skipped []Skipped
+	// SkippedSymlinks counts those of Skipped that [SkipLinks] left out.
+	SkippedSymlinks int
+	Warnings        []string
+	// Needs has a sufficient value for each of the profile's limits that an extraction would exceed.
+	Needs map[string]int64
+	Model *Model // only for [FormatMPK]
 
-	op operation
+	op      operation
+	details bool
 }
 
 // An Entry is one file.
@@ -24,9 +32,14 @@ type Entry struct {
 	Mode uint32 // as stored, unmasked
 	Data []byte // set only by [Tree]
 
-	private bool  // stored with no permission at all
-	offset  int64 // of the content in a spool
+	private  bool  // stored with no permission at all
+	replaced bool  // by a later entry
+	origin   int32 // the index of the entry that brought the content, which its hard links share
+	offset   int64 // of the content in a spool
 }
+
+// A Link is a symbolic link.
+type Link struct{ Path, Target string }
 
 // Skipped is an entry that was left out.
 type Skipped struct {
@@ -51,15 +64,27 @@ type Stage struct {
 	Inputs     []string
 }
 
+// maxNotices is how many skipped entries, and how many warnings, Notices names.
+const maxNotices = 20
+
 // Notices words what a user should be told, one line each and safe to print:
-// the entries that were left out, and the warnings.
+// the first 20 entries that were left out, the first 20 warnings, and a count of the rest.
 func (r *Result) Notices() []string {
 	var lines []string
-	for _, skipped := range r.Skipped {
-		lines = append(lines, safetext.Line("skipped "+skipped.Path+": "+skipped.Reason))
+	for _, skipped := range r.Skipped[:min(len(r.Skipped), maxNotices)] {
+		lines = append(lines, skipped.Notice())
 	}
-	for _, warning := range r.Warnings {
+	if more := len(r.Skipped) - maxNotices; more > 0 {
+		lines = append(lines, fmt.Sprintf("skipped %d more; `midenpkg archive list --details` names them all", more))
+	}
+	for _, warning := range r.Warnings[:min(len(r.Warnings), maxNotices)] {
 		lines = append(lines, safetext.Line(warning))
+	}
+	if more := len(r.Warnings) - maxNotices; more > 0 {
+		lines = append(lines, fmt.Sprintf("%d more warnings; `midenpkg archive list --details` shows them all", more))
 	}
 	return lines
 }
+
+// Notice words the entry and the reason on one line that is safe to print.
+func (s Skipped) Notice() string { return safetext.Line("skipped " + s.Path + ": " + s.Reason) }

@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"encoding/base64"
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/midenpkg/midenpkg/ingest/internal/strictjson"
@@ -55,8 +57,14 @@ func (r *Result) writeJSON(w io.Writer, content func(*Entry) io.Reader) error {
 		out.raw("}")
 	}
 	out.raw("]")
+	if r.details {
+		out.links(r.Links)
+		out.needs(r.Needs)
+	}
 	if r.Model != nil {
 		out.sequence(r.Model.Sequence)
+	}
+	if r.Model != nil || r.details {
 		out.skipped(r.Skipped)
 		out.texts(`,"warnings":`, r.Warnings)
 	}
@@ -127,4 +135,25 @@ func (p payload) skipped(entries []Skipped) {
 		p.raw("}")
 	}
 	p.raw("]")
+}
+
+func (p payload) links(links []Link) {
+	p.raw(`,"links":[`)
+	for i, link := range links {
+		p.element(i, "{")
+		p.text(`"path":`, link.Path)
+		p.text(`,"target":`, link.Target)
+		p.raw("}")
+	}
+	p.raw("]")
+}
+
+func (p payload) needs(limits map[string]int64) {
+	p.raw(`,"needs":{`)
+	for i, name := range slices.Sorted(maps.Keys(limits)) {
+		p.element(i, "")
+		p.text("", name)
+		p.number(":", limits[name])
+	}
+	p.raw("}")
 }

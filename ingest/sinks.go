@@ -15,6 +15,12 @@ type sink interface {
 	write(path string, e *Entry, content io.Reader) error
 	// repeat gives path the content of an earlier file. The entry is a copy of that file's.
 	repeat(path string, e *Entry, original string) error
+	// remove takes back a file or an empty folder.
+	remove(path string) error
+	// symlink comes after all else.
+	symlink(path, target string) error
+	// lookUp tells whether a folder or a link was at path before this archive.
+	lookUp(path string) (isFolder bool, linkTarget string)
 }
 
 // permissions keeps the nine ordinary bits, so set-uid and its kin are dropped.
@@ -32,7 +38,14 @@ func folderPermissions(mode uint32, private bool) fs.FileMode {
 }
 func filePermissions(e *Entry) fs.FileMode { return permissions(e.Mode, e.private, 0o666, 0o400) }
 
-type diskSink struct{ *disk.Writer }
+type diskSink struct {
+	*disk.Writer
+	proceed func() error
+}
+
+func (s diskSink) remove(path string) error          { return s.Remove(path, s.proceed) }
+func (s diskSink) symlink(path, target string) error { return s.Symlink(path, target) }
+func (s diskSink) lookUp(path string) (bool, string) { return s.LookUp(path) }
 
 func (s diskSink) mkdir(path string, perm fs.FileMode) error { return s.Mkdir(path, perm) }
 
@@ -48,6 +61,9 @@ type discardSink struct{}
 
 func (discardSink) mkdir(string, fs.FileMode) error     { return nil }
 func (discardSink) repeat(string, *Entry, string) error { return nil }
+func (discardSink) remove(string) error                 { return nil }
+func (discardSink) symlink(string, string) error        { return nil }
+func (discardSink) lookUp(string) (bool, string)        { return false, "" }
 
 func (discardSink) write(_ string, _ *Entry, content io.Reader) error {
 	_, err := io.Copy(io.Discard, content)

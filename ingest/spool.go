@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/midenpkg/midenpkg/ingest/internal/disk"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 )
 
@@ -23,6 +24,7 @@ type spoolSink struct {
 	dir     *atomicfs.Dir
 	file    *os.File
 	pending *bufio.Writer
+	reserve *disk.Reserve
 }
 
 func (s *spoolSink) write(_ string, e *Entry, content io.Reader) error {
@@ -41,6 +43,9 @@ func (s *spoolSink) Write(p []byte) (int, error) {
 		if err := s.spill(); err != nil {
 			return 0, err
 		}
+	}
+	if err := s.reserve.Spend(int64(len(p))); err != nil {
+		return 0, err
 	}
 	return s.pending.Write(p)
 }

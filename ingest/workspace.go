@@ -19,10 +19,12 @@ type Workspace struct {
 
 // OpenWorkspace extracts an archive for a tool that expects the folder it was
 // made from. So, unlike [Extract], it turns each symbolic link to another
-// entry into a copy, within the same caps.
+// entry into a copy, within the same caps, whatever [Options.Links] says.
 func OpenWorkspace(ctx context.Context, source Source, options Options) (*Workspace, error) {
+	if options.Format != FormatMPK {
+		options.Links = CopyLinks
+	}
 	j := newJob(ctx, opExtract, source, options)
-	j.copyLinks = true
 	dir, err := atomicfs.StageDir(os.TempDir())
 	if err != nil {
 		return nil, j.publicError(systemIssue(err).hint("the archive is extracted under TMPDIR; set that to a folder that you can write"))

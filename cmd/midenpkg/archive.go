@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -19,8 +20,9 @@ func newArchiveCommand() *cobra.Command {
 		Short: "List and extract outside archives safely",
 		Long: `List and extract tar, tgz, zip and model archives, and any format that a plugin adds.
 
-A profile decides which names and sizes pass. The built-in profiles apply unless the current
-folder, or the top of its repository, has its own in arch/archive/.`,
+Ordinary archives need no flag. If one is refused and flags would let it pass, the hint gives the
+whole command. A profile decides which names and sizes pass. The built-in profiles apply unless the
+current folder, or the top of its repository, has its own in arch/archive/.`,
 	}
 	cmd.AddCommand(newArchiveListCommand(), newArchiveTreeCommand(), newArchiveExtractCommand(), newArchiveCheckCommand())
 	return cmd
@@ -30,12 +32,16 @@ func newArchiveListCommand() *cobra.Command {
 	return withArchiveFlags(&cobra.Command{
 		Use:   "list FILE",
 		Short: "List the files of an archive",
-		Long: `List the files of an archive. Names, duplicates and checksums are checked as for extraction;
-a file too large to extract is still listed.`,
+		Long: `List the files of an archive. Names, duplicates and checksums are checked as for extraction.
+A file that is too large to extract is still listed, and the last line gives the limits that an
+extraction needs.`,
 		Example: "  midenpkg archive list release.tgz\n  midenpkg archive list model.tar.gz --format mpk --json",
 	}, func(cmd *cobra.Command, source ingest.Source, options ingest.Options) error {
 		result, err := ingest.List(cmd.Context(), source, options)
-		return reportArchive(cmd, result, err, describeEntries)
+		if err != nil {
+			return err
+		}
+		return reportArchive(cmd, result, describeEntries)
 	})
 }
 
@@ -51,14 +57,18 @@ With --json the output holds each file's content, in base64.`,
 			done := showReading(cmd, "reading", &options)
 			result, err := ingest.Verify(cmd.Context(), source, options)
 			done()
-			return reportArchive(cmd, result, err, drawTree)
+			if err != nil {
+				return err
+			}
+			return reportArchive(cmd, result, drawTree)
 		}
-		var result *ingest.Result
-		err := printCanonical(cmd, func(w io.Writer) (err error) {
-			result, err = ingest.WriteTree(cmd.Context(), w, source, options)
+		return printCanonical(cmd, func(w io.Writer) error {
+			result, err := ingest.WriteTree(cmd.Context(), w, source, options)
+			if err == nil {
+				warnOfArchive(cmd, result)
+			}
 			return err
 		})
-		return reportArchiveFaults(cmd, result, err)
 	})
 }
 
@@ -70,10 +80,13 @@ func newArchiveExtractCommand() *cobra.Command {
 		Long: `Extract an archive into DIR, which is made if need be. Nothing is written outside DIR, nothing
 in it is replaced, and after any failure it is as it was.
 
-A hard link becomes a copy. Symbolic links and devices are left out and named, or refused with
---links deny. With --format mpk, a model archive is checked and laid out in etc/, lib/ and share/.`,
+A hard link becomes a copy. Devices are left out and named, and so are symbolic links by default.
+--links keep makes those that stay inside DIR, --links copy writes their content in their place, and
+--links deny refuses the archive. With --format mpk, a model archive is checked and laid out in
+etc/, lib/ and share/.`,
 		Example: `  midenpkg archive extract release.tgz -C out
-  midenpkg archive extract old.zip -C out --profile zip_extract_compat_v1
+  midenpkg archive extract libs.tar -C out --links keep
+  midenpkg archive extract old.zip -C out --compat --encoding cp866
   midenpkg archive extract images.tar -C out --limit max_file_bytes=2GiB --limit max_total_out_bytes=8GiB
   midenpkg archive extract yolo.tar.gz -C yolo --format mpk`,
 	}, func(cmd *cobra.Command, source ingest.Source, options ingest.Options) error {
@@ -83,9 +96,12 @@ A hard link becomes a copy. Symbolic links and devices are left out and named, o
 		done := showReading(cmd, "extracting", &options)
 		result, err := ingest.Extract(cmd.Context(), source, dir, options)
 		done()
-		return reportArchive(cmd, result, err, func(w *bytes.Buffer, result *ingest.Result) {
+		if err != nil {
+			return err
+		}
+		return reportArchive(cmd, result, func(w *bytes.Buffer, result *ingest.Result) {
 			describeModel(w, result.Model)
-			fmt.Fprintf(w, "extracted %s into %s\n", summarizeEntries(result), safetext.Line(dir))
+			fmt.Fprintf(w, "extracted %s into %s%s\n", summarizeEntries(result), safetext.Line(dir), summarizeSkipped(result))
 		})
 	})
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
@@ -103,13 +119,24 @@ A hard link becomes a copy. Symbolic links and devices are left out and named, o
 func withArchiveFlags(cmd *cobra.Command, work func(*cobra.Command, ingest.Source, ingest.Options) error) *cobra.Command {
 	addArchiveFlags(cmd)
 	addJSONFlag(cmd)
+	cmd.Flags().Bool("details", false, "name every entry that was left out; with --json, add links, needs, skipped and warnings")
 	cmd.Args = cobra.ExactArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options, err := archiveOptions(cmd)
 		if err != nil {
 			return err
 		}
-		return work(cmd, ingest.File(args[0]), options)
+		options.Details, _ = cmd.Flags().GetBool("details")
+		source := ingest.File(args[0])
+		err = work(cmd, source, options)
+		hintWholeCommand(cmd, source, options, err)
+		if issue, ok := errors.AsType[*ingest.Issue](err); ok && wantsJSON(cmd) {
+			_ = printCanonical(cmd, func(w io.Writer) error { // the issue is the result, and follows on standard error too
+				_, err := w.Write(issue.JSON())
+				return err
+			})
+		}
+		return asArchiveUsage(err)
 	}
 	return cmd
 }
@@ -121,27 +148,27 @@ func showReading(cmd *cobra.Command, label string, options *ingest.Options) (don
 	return bar.clear
 }
 
-func reportArchive(cmd *cobra.Command, result *ingest.Result, err error, describe func(*bytes.Buffer, *ingest.Result)) error {
-	if err := reportArchiveFaults(cmd, result, err); err != nil {
-		return err
-	}
+func reportArchive(cmd *cobra.Command, result *ingest.Result, describe func(*bytes.Buffer, *ingest.Result)) error {
+	warnOfArchive(cmd, result)
+	hintKeepingLinks(cmd, result)
 	if wantsJSON(cmd) {
 		return printCanonical(cmd, result.WriteJSON)
 	}
 	return report(cmd, nil, func(w *bytes.Buffer) { describe(w, result) })
 }
 
-// reportArchiveFaults names what was left out, and under --json prints an issue as the result.
-func reportArchiveFaults(cmd *cobra.Command, result *ingest.Result, err error) error {
-	if err == nil {
+// warnOfArchive names what was left out: all of it if --details asks and no JSON holds it.
+func warnOfArchive(cmd *cobra.Command, result *ingest.Result) {
+	if details, _ := cmd.Flags().GetBool("details"); !details || wantsJSON(cmd) {
 		warn(cmd, result.Notices()...)
-	} else if issue, ok := errors.AsType[*ingest.Issue](err); ok && wantsJSON(cmd) {
-		_ = printCanonical(cmd, func(w io.Writer) error {
-			_, err := w.Write(issue.JSON())
-			return err
-		})
+		return
 	}
-	return asArchiveUsage(err)
+	for _, skipped := range result.Skipped {
+		warn(cmd, skipped.Notice())
+	}
+	for _, warning := range result.Warnings {
+		warn(cmd, safetext.Line(warning))
+	}
 }
 
 // printCanonical gives a pipe or file the exact canonical bytes. A terminal
@@ -169,8 +196,14 @@ func describeEntries(w *bytes.Buffer, result *ingest.Result) {
 	for _, entry := range result.Entries {
 		fmt.Fprintf(w, "%04o  %*d  %s\n", entry.Mode&0o7777, width, entry.Size, safetext.Line(entry.Path))
 	}
+	for _, link := range result.Links {
+		fmt.Fprintf(w, "link  %*s  %s -> %s\n", width, "", safetext.Line(link.Path), safetext.Line(link.Target))
+	}
 	describeModel(w, result.Model)
-	fmt.Fprintln(w, summarizeEntries(result))
+	fmt.Fprintln(w, summarizeEntries(result)+summarizeSkipped(result))
+	if len(result.Needs) > 0 {
+		fmt.Fprintln(w, "an extraction needs", strings.Join(limitFlags(result.Needs), " "))
+	}
 }
 
 func describeModel(w *bytes.Buffer, model *ingest.Model) {
@@ -190,5 +223,16 @@ func summarizeEntries(result *ingest.Result) string {
 	for _, entry := range result.Entries {
 		total += entry.Size
 	}
-	return fmt.Sprintf("%s (%d bytes)", count(len(result.Entries), "file"), total)
+	summary := fmt.Sprintf("%s (%d bytes)", count(len(result.Entries), "file"), total)
+	if len(result.Links) > 0 {
+		summary += " and " + count(len(result.Links), "link")
+	}
+	return summary
+}
+
+func summarizeSkipped(result *ingest.Result) string {
+	if len(result.Skipped) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("; %d left out", len(result.Skipped))
 }

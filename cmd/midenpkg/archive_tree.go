@@ -34,7 +34,7 @@ func drawTree(w *bytes.Buffer, result *ingest.Result) {
 		open = folders
 	}
 	describeModel(w, result.Model)
-	fmt.Fprintln(w, summarizeEntries(result))
+	fmt.Fprintln(w, summarizeEntries(result)+summarizeSkipped(result))
 }
 
 // treeIndent stops growing, or a path of depth n would print n² spaces.

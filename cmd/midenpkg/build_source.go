@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/ingest"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 )
 
@@ -16,7 +17,7 @@ func buildSource(cmd *cobra.Command, source string, options builder.Options) (*b
 		return nil, err
 	}
 	if info, err := os.Stat(source); err != nil || info.IsDir() {
-		for _, flag := range []string{"format", "profile", "links", "limit"} {
+		for _, flag := range archiveFlags {
 			if err == nil && cmd.Flags().Changed(flag) {
 				return nil, usageErrorf("--%s is for an archive, and %s is a folder", flag, source)
 			}
@@ -33,5 +34,9 @@ func buildSource(cmd *cobra.Command, source string, options builder.Options) (*b
 	if kind := filekind.Of(source); err != nil && kind != nil && reading.Format == "" {
 		return nil, kind.Mistaken(source, "a folder or an archive of one")
 	}
+	if reading.Format != ingest.FormatMPK {
+		reading.Links = ingest.CopyLinks // as the build did
+	}
+	hintWholeCommand(cmd, ingest.File(source), reading, err)
 	return result, asArchiveUsage(err)
 }

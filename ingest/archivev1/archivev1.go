@@ -50,7 +50,7 @@ type Caps struct {
 
 // List names the files of an archive.
 func (m Module) List(ctx context.Context, format Format, archive []byte) Doc {
-	return Envelope(ingest.List(ctx, ingest.Bytes("", archive), ingest.Options{Project: m.Project, Format: string(format)}))
+	return Envelope(ingest.List(ctx, ingest.Bytes("", archive), ingest.Options{Project: m.Project, Format: string(format), Strict: true}))
 }
 
 // ExtractTree returns the files of an archive with their content.
@@ -88,7 +88,7 @@ func (m Module) ExtractToFSPathFromArch(ctx context.Context, profileID, outRoot,
 }
 
 func (m Module) tree(ctx context.Context, format, profileID string, archive []byte) (*ingest.Result, error) {
-	return ingest.Tree(ctx, ingest.Bytes("", archive), ingest.Options{Project: m.Project, Format: format, Profile: profileID})
+	return ingest.Tree(ctx, ingest.Bytes("", archive), ingest.Options{Project: m.Project, Format: format, Profile: profileID, Strict: true})
 }
 
 // named keeps an empty id from choosing the default profile, which the contract does not have.

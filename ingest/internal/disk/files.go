@@ -29,7 +29,7 @@ func (c *cursor) writeSmall(small smallFile) error {
 
 // writeLarge writes head, which is full, and then the rest of content.
 // Stretches of zeros are left as holes, so that a sparse file stays sparse.
-func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content io.Reader) (err error) {
+func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content io.Reader, reserve *Reserve) (err error) {
 	f, err := c.create(path, perm)
 	if err != nil {
 		return createError(path, err)
@@ -47,6 +47,9 @@ func (c *cursor) writeLarge(path string, perm fs.FileMode, head []byte, content 
 	var offset, written int64
 	for chunk, ended := head, false; ; {
 		if !allZero(chunk) {
+			if err := reserve.Spend(int64(len(chunk))); err != nil {
+				return pathError(path, err)
+			}
 			if err := f.writeAt(chunk, offset); err != nil {
 				return pathError(path, err)
 			}
@@ -86,12 +89,14 @@ func fill(r io.Reader, buffer []byte) (n int, ended bool, err error) {
 	return n, false, err
 }
 
-// copyAll runs last, when every original is complete.
-func copyAll(dir string, copies []pendingCopy, proceed func() error) error {
-	if len(copies) == 0 {
-		return nil
+// makeCopies runs while the workers are idle, so that every original is complete.
+func (w *Writer) makeCopies(proceed func() error) error {
+	copies := w.copies
+	w.copies = nil
+	if err := w.err(); err != nil || len(copies) == 0 {
+		return err
 	}
-	root, err := os.OpenRoot(dir)
+	root, err := os.OpenRoot(w.stage.path())
 	if err != nil {
 		return pathError(copies[0].path, err)
 	}
@@ -100,19 +105,26 @@ func copyAll(dir string, copies []pendingCopy, proceed func() error) error {
 		if err := proceed(); err != nil {
 			return err
 		}
-		if err := c.run(root); err != nil {
+		if err := c.run(root, w.reserve); err != nil {
 			return createError(c.path, err)
 		}
 	}
 	return nil
 }
 
-func (c pendingCopy) run(root *os.Root) error {
+func (c pendingCopy) run(root *os.Root, reserve *Reserve) error {
 	from, err := root.Open(c.from)
 	if err != nil {
 		return err
 	}
 	defer from.Close()
+	info, err := from.Stat()
+	if err != nil {
+		return err
+	}
+	if err := reserve.Spend(entryBytes + info.Size()); err != nil {
+		return err
+	}
 	to, err := root.OpenFile(c.path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, c.perm)
 	if err != nil {
 		return err

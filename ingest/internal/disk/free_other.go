@@ -3,3 +3,5 @@
 package disk
 
 func freeBytes(string) (free int64, known bool) { return 0, false }
+
+func hasFewerInodes(string, uint64) bool { return false }

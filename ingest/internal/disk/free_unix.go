@@ -11,3 +11,8 @@ func freeBytes(dir string) (free int64, known bool) {
 	}
 	return int64(stat.Bavail * uint64(stat.Bsize)), true
 }
+
+func hasFewerInodes(dir string, count uint64) bool {
+	var stat unix.Statfs_t
+	return unix.Statfs(dir, &stat) == nil && stat.Files > 0 && stat.Ffree < count
+}

@@ -10,3 +10,5 @@ func freeBytes(dir string) (free int64, known bool) {
 	}
 	return int64(available), true
 }
+
+func hasFewerInodes(string, uint64) bool { return false }

@@ -145,7 +145,8 @@ func (s *stage) plan(dir string, moves []string) ([]string, error) {
 			if moves, err = s.plan(name, moves); err != nil {
 				return nil, err
 			}
-		case entry.IsDir() || !existing.Mode().IsRegular() || !sameFile(s.staged(name), s.final(name)):
+		case entry.Type() == fs.ModeSymlink && sameLink(s.staged(name), s.final(name)):
+		case !entry.Type().IsRegular() || !existing.Mode().IsRegular() || !sameFile(s.staged(name), s.final(name)):
 			return nil, s.pathError(name, ErrOccupied)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -46,6 +47,8 @@ type Writer struct {
 	stop    func() // waits for the workers and closes the handles, once
 	failure atomic.Pointer[error]
 	copies  []pendingCopy
+	links   []pendingLink
+	reserve *Reserve
 }
 
 type batch struct {
@@ -136,9 +139,20 @@ func checkName(path string) error {
 // FreeBytes returns the space left on the target's disk, where the system tells.
 func (w *Writer) FreeBytes() (free int64, known bool) { return freeBytes(w.stage.path()) }
 
+// KeepReserve makes writing fail with [ErrReserve] before the disk is full.
+func (w *Writer) KeepReserve() { w.reserve = &Reserve{Dir: w.stage.path()} }
+
+// admit checks the name of a new file or folder, and that there is room for it.
+func (w *Writer) admit(path string) error {
+	if err := checkName(path); err != nil {
+		return err
+	}
+	return pathError(path, w.reserve.Spend(entryBytes))
+}
+
 // Mkdir makes one folder.
 func (w *Writer) Mkdir(path string, perm fs.FileMode) error {
-	if err := checkName(path); err != nil {
+	if err := w.admit(path); err != nil {
 		return err
 	}
 	parent, name, err := w.cursor.seek(path)
@@ -152,7 +166,7 @@ func (w *Writer) Mkdir(path string, perm fs.FileMode) error {
 // that helps to pack batches. An error from content is returned as it is; one
 // from the disk may belong to an earlier file.
 func (w *Writer) WriteFile(path string, perm fs.FileMode, size int64, content io.Reader) error {
-	if err := checkName(path); err != nil {
+	if err := w.admit(path); err != nil {
 		return err
 	}
 	if size >= int64(batchBytes-len(w.current.data)) || len(w.current.files) == batchFiles {
@@ -165,10 +179,11 @@ func (w *Writer) WriteFile(path string, perm fs.FileMode, size int64, content io
 	case err != nil:
 		return err
 	case ended:
+		w.fail(pathError(path, w.reserve.Spend(int64(n))))
 		b.data = b.data[:start+n]
 		b.files = append(b.files, smallFile{path, perm, b.data[start:]})
 	default:
-		if err := w.cursor.writeLarge(path, perm, b.data[start:batchBytes], content); err != nil {
+		if err := w.cursor.writeLarge(path, perm, b.data[start:batchBytes], content, w.reserve); err != nil {
 			return err
 		}
 	}
@@ -179,6 +194,22 @@ func (w *Writer) WriteFile(path string, perm fs.FileMode, size int64, content io
 func (w *Writer) Copy(path, from string, perm fs.FileMode) error {
 	w.copies = append(w.copies, pendingCopy{path, from, perm})
 	return checkName(path)
+}
+
+// Remove takes back a file, or a folder in which nothing was made, so that its path can be used again.
+func (w *Writer) Remove(path string, proceed func() error) error {
+	w.flush()
+	idle := make([]*batch, cap(w.free)-1) // all but the current one, so the workers are done
+	for i := range idle {
+		idle[i] = <-w.free
+	}
+	for _, b := range idle {
+		w.free <- b
+	}
+	if err := w.makeCopies(proceed); err != nil { // which may be of this very file
+		return err
+	}
+	return pathError(path, os.Remove(filepath.Join(w.stage.path(), path)))
 }
 
 func (w *Writer) flush() {
@@ -195,10 +226,10 @@ func (w *Writer) Commit(proceed func() error) error {
 	defer w.Discard()
 	w.flush()
 	w.stop()
-	if err := w.err(); err != nil {
+	if err := w.makeCopies(proceed); err != nil {
 		return err
 	}
-	if err := copyAll(w.stage.path(), w.copies, proceed); err != nil {
+	if err := w.makeLinks(proceed); err != nil {
 		return err
 	}
 	return w.stage.commit(proceed)

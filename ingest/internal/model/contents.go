@@ -17,11 +17,17 @@ const sequenceFile = "pipeline_sequence.json"
 type Contents struct {
 	MaxJSONDepth int
 
-	contracts map[string]error // by name: why the file could not serve as the contract
-	configs   map[string]bool  // base names of all JSON files
-	hasBinary bool
+	contracts map[string]contract // by name
+	nearMiss  string              // a file whose name is almost that of a contract
+	configs   map[string]bool     // base names of all JSON files
+	binaries  map[string]bool     // base names
 	stages    []Stage
 	warnings  []string
+}
+
+type contract struct {
+	fault       error    // why the file could not serve
+	executables []string // the .elf and .so files that it names
 }
 
 // A Summary describes an accepted archive.
@@ -32,15 +38,31 @@ type Summary struct {
 }
 
 // AddBinary notes a .so or .elf file.
-func (c *Contents) AddBinary() { c.hasBinary = true }
+func (c *Contents) AddBinary(name string) {
+	if c.binaries == nil {
+		c.binaries = map[string]bool{}
+	}
+	c.binaries[path.Base(name)] = true
+}
+
+// AddSkipped notes a file that is left out.
+func (c *Contents) AddSkipped(name string) { c.noteNearMiss(name) }
+
+func (c *Contents) noteNearMiss(name string) {
+	base := strings.ToLower(path.Base(name))
+	if c.nearMiss == "" && !strings.HasPrefix(base, "._") && strings.Contains(base, "mpk") && strings.Contains(base, ".json") && base != "mpk_manifest.json" {
+		c.nearMiss = name
+	}
+}
 
 // AddJSON checks the JSON file with a normalized name. It does not keep data.
 func (c *Contents) AddJSON(name string, data []byte) error {
 	base := path.Base(name)
 	if c.configs == nil {
-		c.configs, c.contracts = map[string]bool{}, map[string]error{}
+		c.configs, c.contracts = map[string]bool{}, map[string]contract{}
 	}
 	c.configs[base] = true
+	c.noteNearMiss(name)
 
 	root, err := strictjson.Parse(bytes.TrimPrefix(data, []byte("\ufeff")), c.MaxJSONDepth)
 	isContract := base == "mpk.json" || strings.HasSuffix(base[1:], "_mpk.json")
@@ -52,7 +74,7 @@ func (c *Contents) AddJSON(name string, data []byte) error {
 		return nil
 	case err != nil:
 	case isContract:
-		c.contracts[name] = checkContract(root)
+		c.contracts[name] = readContract(root)
 	case isManifest:
 		return checkVersion(name, root)
 	case base == sequenceFile:
@@ -68,11 +90,20 @@ func jsonError(key Key, name string, err error) error {
 	return &Error{Key: key, Path: name, Message: "at " + err.Error()}
 }
 
-func checkContract(root strictjson.Value) error {
-	if plugins := root.Get("plugins"); !plugins.IsArray() {
-		return plugins.Or(root).Errorf(`the contract must be an object with a "plugins" array`)
+func readContract(root strictjson.Value) (c contract) {
+	plugins := root.Get("plugins")
+	if !plugins.IsArray() {
+		return contract{fault: plugins.Or(root).Errorf(`the contract must be an object with a "plugins" array`)}
 	}
-	return nil
+	for plugin := range plugins.Elements() {
+		// Other values are placeholders, or the names of the device's own kernels.
+		if name, _ := plugin.Get("resources").Get("executable").Text(); path.Ext(name) == ".elf" || path.Ext(name) == ".so" {
+			c.executables = append(c.executables, name)
+		}
+	}
+	slices.Sort(c.executables)
+	c.executables = slices.Compact(c.executables)
+	return c
 }
 
 func checkVersion(name string, root strictjson.Value) error {
@@ -91,14 +122,23 @@ func checkVersion(name string, root strictjson.Value) error {
 // Finish checks that nothing required is missing.
 func (c *Contents) Finish() (*Summary, error) {
 	if len(c.contracts) == 0 {
-		return nil, &Error{Key: SchemaError, Message: "the archive has no mpk.json or *_mpk.json", Hint: "add the contract that the model compiler wrote"}
+		hint := "add the contract that the model compiler wrote"
+		if c.nearMiss != "" {
+			hint = fmt.Sprintf("if %.200q is the contract, rename it to end in _mpk.json, with an underscore and in lower case", c.nearMiss)
+		}
+		return nil, &Error{Key: SchemaError, Message: "the archive has no mpk.json or *_mpk.json", Hint: hint}
 	}
-	contract := slices.Min(slices.Collect(maps.Keys(c.contracts)))
-	if err := c.contracts[contract]; err != nil {
-		return nil, jsonError(SchemaError, contract, err)
+	chosen := slices.Min(slices.Collect(maps.Keys(c.contracts)))
+	if err := c.contracts[chosen].fault; err != nil {
+		return nil, jsonError(SchemaError, chosen, err)
 	}
-	if !c.hasBinary {
+	if len(c.binaries) == 0 {
 		return nil, &Error{Key: InvalidArchive, Message: "the archive has no .elf or .so file", Hint: "add the compiled model"}
+	}
+	for _, name := range c.contracts[chosen].executables {
+		if !c.binaries[path.Base(strings.ReplaceAll(name, `\`, "/"))] {
+			c.warnings = append(c.warnings, fmt.Sprintf("the contract names %.200q, which the archive does not hold", name))
+		}
 	}
 	for _, stage := range c.stages {
 		// The file may be on the device already, so this is no error.
@@ -106,5 +146,5 @@ func (c *Contents) Finish() (*Summary, error) {
 			c.warnings = append(c.warnings, fmt.Sprintf("stage %q needs %q, which the archive does not hold", stage.Name, stage.ConfigPath))
 		}
 	}
-	return &Summary{Contract: contract, Stages: c.stages, Warnings: c.warnings}, nil
+	return &Summary{Contract: chosen, Stages: c.stages, Warnings: c.warnings}, nil
 }

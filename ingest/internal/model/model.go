@@ -62,8 +62,11 @@ var Folders = []string{"etc", "lib", "share"}
 
 var folderOfExtension = map[string]string{".json": "etc", ".so": "lib", ".elf": "share"}
 
-// lookAlikes are slashes, a backslash and dots that some software folds to ASCII.
-const lookAlikes = "\uff0f\u2215\uff3c\uff0e\u2024\ufe52"
+// lookAlikes look like a slash, a backslash or a dot, and some software folds them to ASCII.
+const lookAlikes = "\uff0f\u2215\u2044\u29f8\u2571\u27cb\u1735" + // slashes
+	"\u2100\u2101\u2105\u2106" + // signs such as "a/c", which normalise to hold one
+	"\uff3c\ufe68\u2216\u29f5\u29f9\u2572\u27cd" + // backslashes
+	"\uff0e\u2024\ufe52\u2025\ufe30" // one dot, and two
 
 // Normalize checks an entry's name and returns the form in which two entries
 // are compared. The root folder is ".".

@@ -22,6 +22,10 @@ type Policy struct {
 	RejectBackslash bool // if false, a backslash separates folders
 	MaxPathBytes    int64
 	MaxSegmentBytes int64
+
+	// No profile has a key for these two.
+	KeepBackslash bool // it is a character like any other; RejectBackslash must be true
+	CollapseEmpty bool // a run of slashes counts as one
 }
 
 // A Violation says why a name was refused. Its value is an issue's detail.
@@ -76,6 +80,9 @@ func (p *Policy) Apply(name string, folder bool) (Path, Violation) {
 	if !p.RejectBackslash {
 		name = strings.ReplaceAll(name, `\`, "/")
 	}
+	for p.CollapseEmpty && strings.Contains(name, "//") {
+		name = strings.ReplaceAll(name, "//", "/")
+	}
 	if folder {
 		if name == "/" { // some zip writers store the root under this name
 			return Path{Shown: "."}, None
@@ -91,7 +98,7 @@ func (p *Policy) Apply(name string, folder bool) (Path, Violation) {
 		}
 		name = strings.TrimLeft(name, "/")
 	}
-	if strings.Contains(name, `\`) {
+	if !p.KeepBackslash && strings.Contains(name, `\`) {
 		return Path{}, Backslash
 	}
 	if violation := p.checkSegments(name); violation != None {

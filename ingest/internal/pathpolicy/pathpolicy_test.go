@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	strict  = Policy{true, true, true, true, 4096, 255}
+	strict  = Policy{true, true, true, true, 4096, 255, false, false}
 	lenient = Policy{MaxPathBytes: 4096, MaxSegmentBytes: 255}
 )
 
@@ -73,15 +73,16 @@ func FuzzNoPolicyLeadsOutside(f *testing.F) {
 	for _, seed := range []string{"a/b", `..\a`, "/", "./a/../..", "\x82"} {
 		f.Add(seed, byte(0))
 		f.Add(seed, byte(31))
+		f.Add(seed, byte(105))
 	}
 	f.Fuzz(func(t *testing.T, name string, bits byte) {
-		policy := Policy{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0, 4096, 255}
+		policy := Policy{bits&1 != 0, bits&2 != 0, bits&4 != 0, bits&8 != 0, 4096, 255, bits&40 == 40, bits&64 != 0}
 		folder := bits&16 != 0
 		got, violation := policy.Apply(name, folder)
 		if violation != None || folder && got.Clean == "" {
 			return
 		}
-		if !fs.ValidPath(got.Clean) || got.Clean == "." || strings.Contains(got.Clean, `\`) {
+		if !fs.ValidPath(got.Clean) || got.Clean == "." || !policy.KeepBackslash && strings.Contains(got.Clean, `\`) {
 			t.Fatalf("%+v accepts %q as %q", policy, name, got.Clean)
 		}
 	})

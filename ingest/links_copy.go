@@ -7,44 +7,29 @@ import (
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/midenpkg/midenpkg/ingest/internal/pathpolicy"
 )
 
-// A build follows the links in a folder, so to give the same package from an
-// archive they become copies. They are resolved among the archive's own
-// entries; the disk is never asked.
-
-// maxLinkHops is how many links one path may lead through, as in os.Root.
+// maxLinkHops is how many links the path of a copy may lead through, as in os.Root.
 const maxLinkHops = 8
 
-type symlink struct {
-	path   pathpolicy.Path
-	target string
-}
-
+// A linkCopier turns symbolic links into copies. It resolves them among the
+// archive's own entries, and never asks the disk.
 type linkCopier struct {
 	*profileRules
 	stored   map[string]node     // the nodes before any copy
 	children map[string][]string // paths, by folder
 }
 
-func (r *profileRules) copyKeptLinks() error {
-	if len(r.links) == 0 {
-		return nil
-	}
-	c := linkCopier{r, maps.Clone(r.nodes), map[string][]string{}}
+func newLinkCopier(r *profileRules) *linkCopier {
+	c := &linkCopier{r, maps.Clone(r.nodes), map[string][]string{}}
 	for _, name := range slices.Sorted(maps.Keys(c.stored))[1:] { // the first is the root
 		c.children[parentOf(name)] = append(c.children[parentOf(name)], name)
 	}
-	for _, link := range r.links {
-		if c.stored[link.path.Clean].kind != keptLink {
-			r.skip(link.path.Shown, "a symlink to "+link.target+", where later entries need a folder")
-		} else if err := c.copy(link.path.Clean, link.path.Clean, nil); err != nil {
-			return err
-		}
-	}
-	return nil
+	return c
+}
+
+func (c *linkCopier) copyLink(link symlink) error {
+	return c.copy(link.path.Clean, link.path.Clean, nil)
 }
 
 // copy puts at destination what the stored path from leads to. Inside are the
@@ -75,7 +60,7 @@ func (c *linkCopier) copy(destination, from string, inside []string) error {
 		c.skip(destination, "a symlink back to a folder above it")
 		return c.countOther(destination)
 	}
-	if err := c.makeFolder(destination, storedFolder, fs.ModePerm); err != nil {
+	if err := c.makeFolder(destination, node{kind: storedFolder}, fs.ModePerm); err != nil {
 		return err
 	}
 	for _, child := range c.children[original] {
@@ -106,7 +91,7 @@ func (c *linkCopier) resolve(at, relative string, hops *int) (string, bool) {
 			at = strings.TrimPrefix(at+"/"+name, "/")
 		}
 		c.names += int64(len(at)) // so that the cap on names bounds this work too
-		if next := c.stored[at]; next.kind == keptLink {
+		if next := c.stored[at]; next.kind == pendingLink {
 			*hops--
 			if *hops < 0 {
 				return "", false
