@@ -15,10 +15,11 @@ func archiveSuite(b *bench) {
 		command{label: "GNU tar", line: "tar -xf src.tar -C out", goal: 1.2})
 	b.compare(extract("the same as tgz", "src.tgz"),
 		command{label: "`tar -xzf`", line: "tar -xzf src.tgz -C out", goal: 0.7},
-		command{label: "`tar -I pigz`", line: "tar -I pigz -xf src.tgz -C out"},
+		command{label: "`tar -I pigz`", line: "tar -I pigz -xf src.tgz -C out", goal: 0.9},
+		command{label: "`tar -I igzip`", line: "tar -I igzip -xf src.tgz -C out", goal: 0.9},
 		command{label: "bsdtar", line: "bsdtar -xf src.tgz -C out"})
 	b.compare(extract("the same as zip", "src.zip"),
-		command{label: "`unzip`", line: "unzip -q src.zip -d out", goal: 0.45},
+		command{label: "`unzip`", line: "unzip -q src.zip -d out", goal: 0.4},
 		command{label: "bsdtar", line: "bsdtar -xf src.zip -C out"})
 	b.compare(command{label: "`build` with that tree as docs", line: "midenpkg build site -o out"},
 		command{label: "`zip -r`", line: "zip -qr out/docs.zip site/etc/docs", goal: 0.35})
