@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/sbom"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
@@ -38,12 +37,7 @@ Packages that the cache lacks are downloaded. Nothing in the folder changes.`,
 
 func makeBill(cmd *cobra.Command, path string) (*sbom.Bill, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		graph, err := deps.Load(cmd.Context(), path, dependencyOptions(cmd))
-		if err != nil {
-			return nil, err
-		}
-		defer graph.Close()
-		return sbom.OfGraph(cmd.Context(), graph)
+		return sbom.OfFolder(cmd.Context(), path, dependencyOptions(cmd))
 	}
 	file, err := pkgopen.Package(path)
 	if err != nil {

@@ -28,8 +28,11 @@ const (
 	missingProperty     = "midenpkg:missing"
 )
 
-// packageRef holds the digest, since two pins can name the same version.
-func packageRef(id string, digest manifest.Digest) string { return id + "#" + digest.String() }
+// A subject is a package whose content is at hand.
+type subject struct {
+	cdx.Component
+	meta *maspmeta.File // its etc/masp.toml, or an empty one
+}
 
 func addProperty(c *cdx.Component, name, value string) {
 	if c.Properties == nil {
@@ -38,12 +41,15 @@ func addProperty(c *cdx.Component, name, value string) {
 	*c.Properties = append(*c.Properties, cdx.Property{Name: name, Value: value})
 }
 
-// folderComponent has what a manifest alone can tell.
-func folderComponent(m *manifest.Manifest) cdx.Component {
+// describedComponent has what is known of a package before it is built.
+func describedComponent(m *manifest.Manifest, meta *maspmeta.File) cdx.Component {
 	about := m.About
 	c := cdx.Component{
 		BOMRef: m.ID(), Type: cdx.ComponentTypeLibrary, Name: m.Name, Version: m.Version, Description: about.Description,
 		PackageURL: "pkg:generic/" + strings.ReplaceAll(m.ID(), "+", "%2B"),
+	}
+	if c.Description == "" && meta.Description != nil {
+		c.Description = *meta.Description
 	}
 	if m.Kind == manifest.Program {
 		c.Type = cdx.ComponentTypeApplication
@@ -67,19 +73,18 @@ func folderComponent(m *manifest.Manifest) cdx.Component {
 	return c
 }
 
-func packageComponent(pkg *codec.Package) (cdx.Component, error) {
+func packageSubject(pkg *codec.Package) (subject, error) {
 	m, err := supplement.Manifest(pkg)
 	if err != nil {
-		return cdx.Component{}, err
+		return subject{}, err
 	}
-	c := folderComponent(m)
-	c.BOMRef = packageRef(m.ID(), pkg.Digest())
-	if meta, _ := maspmeta.Read(pkg); meta != nil && meta.Description != nil {
-		c.Description = cmp.Or(c.Description, *meta.Description)
-	}
+	meta, _ := maspmeta.Read(pkg) // the file is optional, and a faulty one does not make a package invalid
+	meta = cmp.Or(meta, &maspmeta.File{})
+	c := describedComponent(m, meta)
+	c.BOMRef += "#" + pkg.Digest().String() // two pins can name the same version
 	hash := sha256.New()
 	if _, err := io.Copy(hash, wholeFile(pkg)); err != nil {
-		return cdx.Component{}, err
+		return subject{}, err
 	}
 	c.Hashes = &[]cdx.Hash{{Algorithm: cdx.HashAlgoSHA256, Value: hex.EncodeToString(hash.Sum(nil))}}
 	addProperty(&c, digestProperty, pkg.Digest().String())
@@ -87,7 +92,7 @@ func packageComponent(pkg *codec.Package) (cdx.Component, error) {
 	if id, err := maspconv.Identify(pkg); err == nil && id.Digest != nil {
 		addProperty(&c, midenDigestProperty, id.Digest.String())
 	}
-	return c, nil
+	return subject{c, meta}, nil
 }
 
 // absentComponent stands for a dependency that has no package here. The property says why.
@@ -102,13 +107,13 @@ func absentComponent(property string, d manifest.Dependency) cdx.Component {
 	return c
 }
 
-// recordComponent stands for a provided package, as the compiler recorded it.
-func recordComponent(record masp.Dependency) cdx.Component {
+// recordComponent is like absentComponent, for a package as the compiler recorded it.
+func recordComponent(property string, record masp.Dependency) cdx.Component {
 	c := cdx.Component{
-		BOMRef: fmt.Sprintf("%s:%s@%s#%s", providedProperty, record.Name, record.Version, record.Digest),
+		BOMRef: fmt.Sprintf("%s:%s@%s#%s", property, record.Name, record.Version, record.Digest),
 		Type:   cdx.ComponentTypeLibrary, Name: record.Name, Version: record.Version,
 	}
-	addProperty(&c, providedProperty, "true")
+	addProperty(&c, property, "true")
 	addProperty(&c, midenDigestProperty, record.Digest.String())
 	return c
 }

@@ -4,81 +4,83 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"path"
 	"slices"
 
 	cdx "github.com/CycloneDX/cyclonedx-go"
 
-	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
+	"github.com/midenpkg/midenpkg/masp"
 )
 
 // A document gathers the components of a bill, and who needs whom.
 type document struct {
+	subjects   map[*deps.Node]subject
 	components map[string]cdx.Component // by reference
 	needs      map[string][]string
 	missing    []cdx.BOMReference
 }
 
-func newDocument(ctx context.Context, graph *deps.Graph, rootPackage *codec.Package) (*cdx.BOM, error) {
-	d := &document{components: map[string]cdx.Component{}, needs: map[string][]string{}}
-	root := folderComponent(graph.Manifest)
-	if rootPackage != nil {
-		var err error
-		if root, err = packageComponent(rootPackage); err != nil {
-			return nil, err
-		}
-	}
-	d.addNeeds(root.BOMRef, graph.Root.Edges, rootPackage)
+func newDocument(ctx context.Context, graph *deps.Graph, root subject) (*cdx.BOM, error) {
+	d := &document{subjects: map[*deps.Node]subject{}, components: map[string]cdx.Component{}, needs: map[string][]string{}}
 	for _, n := range graph.Packages {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		component, err := packageComponent(n.Package)
+		s, err := packageSubject(n.Package)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", n.ID(), err)
 		}
-		d.components[component.BOMRef] = component
-		d.addNeeds(component.BOMRef, n.Edges, n.Package)
+		d.subjects[n] = s
 	}
-	return d.finish(root), nil
+	d.addNeeds(root, graph.Root.Edges)
+	for n, s := range d.subjects {
+		d.components[s.BOMRef] = s.Component
+		d.addNeeds(s, n.Edges)
+	}
+	return d.finish(root.Component), nil
 }
 
-// addNeeds records what the component called ref depends on. pkg is nil for a folder.
-func (d *document) addNeeds(ref string, edges []deps.Edge, pkg *codec.Package) {
-	needs := []string{}
-	provided := map[string]cdx.Component{}
+// addNeeds records what s depends on: its manifest's edges, and the compiler's records that no edge stands for.
+func (d *document) addNeeds(s subject, edges []deps.Edge) {
+	d.needs[s.BOMRef] = []string{}
+	add := func(c cdx.Component, isMissing bool) {
+		d.components[c.BOMRef] = c
+		d.needs[s.BOMRef] = append(d.needs[s.BOMRef], c.BOMRef)
+		if isMissing {
+			d.missing = append(d.missing, cdx.BOMReference(s.BOMRef))
+		}
+	}
+	records := slices.Clone(s.meta.Dependencies)
 	for _, e := range edges {
-		switch {
+		isRecord := func(r masp.Dependency) bool { return d.standsFor(e, r) }
+		record := slices.IndexFunc(records, isRecord)
+		switch provided := dependency.IsProvided(e.Dependency); {
 		case e.To != nil:
-			needs = append(needs, packageRef(e.To.ID(), e.To.Digest))
-		case dependency.IsProvided(e.Dependency):
-			provided[e.Name] = absentComponent(providedProperty, e.Dependency)
+			add(d.subjects[e.To].Component, false)
+		case provided && record >= 0: // the record is more exact than the requirement
+			add(recordComponent(providedProperty, records[record]), false)
+		case provided:
+			add(absentComponent(providedProperty, e.Dependency), false)
 		default:
-			missing := absentComponent(missingProperty, e.Dependency)
-			d.components[missing.BOMRef] = missing
-			d.missing = append(d.missing, cdx.BOMReference(ref))
-			needs = append(needs, missing.BOMRef)
+			add(absentComponent(missingProperty, e.Dependency), true)
+		}
+		records = slices.DeleteFunc(records, isRecord)
+	}
+	for _, record := range records {
+		if dependency.IsStandardRecord(record.Name, record.Version) {
+			add(recordComponent(providedProperty, record), false)
+		} else {
+			add(recordComponent(missingProperty, record), true)
 		}
 	}
-	// The compiler's record of a standard package is more exact than a requirement, and the manifest need not repeat it.
-	if pkg != nil {
-		if meta, _ := maspmeta.Read(pkg); meta != nil { // a file that cannot be read has no records
-			for _, record := range meta.Dependencies {
-				resolved := slices.ContainsFunc(edges, func(e deps.Edge) bool { return e.Name == record.Name && e.To != nil })
-				if _, listed := provided[record.Name]; listed || !resolved && dependency.IsStandardRecord(record.Name, record.Version) {
-					provided[record.Name] = recordComponent(record)
-				}
-			}
-		}
-	}
-	for _, component := range provided {
-		d.components[component.BOMRef] = component
-		needs = append(needs, component.BOMRef)
-	}
-	slices.Sort(needs)
-	d.needs[ref] = needs
+	slices.Sort(d.needs[s.BOMRef])
+}
+
+// standsFor reports whether an edge and a record mean one package. A record has the compiler's name for it, with no namespace.
+func (d *document) standsFor(e deps.Edge, record masp.Dependency) bool {
+	return path.Base(e.Name) == record.Name || e.To != nil && d.subjects[e.To].meta.Name == record.Name
 }
 
 func (d *document) finish(root cdx.Component) *cdx.BOM {

@@ -1,5 +1,5 @@
 // Package sbom writes a software bill of materials: a package and all that it
-// depends on, as CycloneDX 1.6 JSON. Start with [OfGraph] or [OfPackage].
+// depends on, as CycloneDX 1.6 JSON. Start with [OfFolder] or [OfPackage].
 //
 // A bill holds no time, path or random number, so the same packages give the same bytes.
 package sbom
@@ -8,8 +8,10 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,7 +21,9 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 )
 
@@ -29,10 +33,24 @@ type Bill struct {
 	Warnings []string
 }
 
-// OfGraph lists a folder's graph, and fetches the packages that the cache
-// lacks. The folder itself is not built, so it is listed without digests.
-func OfGraph(ctx context.Context, graph *deps.Graph) (*Bill, error) {
-	return newBill(ctx, graph, nil)
+// OfFolder lists the package folder dir, and fetches the packages that the cache lacks.
+// It writes nothing there. The folder itself is not built, so it is listed without digests.
+func OfFolder(ctx context.Context, dir string, opts deps.Options) (*Bill, error) {
+	graph, err := deps.Load(ctx, dir, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer graph.Close()
+	path := filepath.Join(dir, layout.ExtrasFolder, maspmeta.Path)
+	meta := &maspmeta.File{}
+	data, err := regfile.Read(path, maspmeta.MaxFileBytes)
+	if err == nil {
+		meta, err = maspmeta.Parse(path, data, maspmeta.Module(graph.Manifest))
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return newBill(ctx, graph, subject{describedComponent(graph.Manifest, meta), meta})
 }
 
 // OfPackage verifies pkg and lists it. The packages that it vendors are preferred
@@ -60,7 +78,11 @@ func OfPackage(ctx context.Context, pkg *codec.Package, opts deps.Options) (*Bil
 	}
 	defer graph.Close()
 	graph.Warnings = append(graph.Warnings, unpinnedWarnings(graph)...)
-	return newBill(ctx, graph, pkg)
+	root, err := packageSubject(pkg)
+	if err != nil {
+		return nil, err
+	}
+	return newBill(ctx, graph, root)
 }
 
 // writeVendored puts the packages that pkg embeds where the resolver looks for them.
@@ -108,8 +130,7 @@ func unpinnedWarnings(graph *deps.Graph) []string {
 	return []string{"the package does not pin these, so they are the registry's newest versions that fit: " + strings.Join(ids, ", ")}
 }
 
-// newBill takes the root's package, or nil for a folder.
-func newBill(ctx context.Context, graph *deps.Graph, root *codec.Package) (*Bill, error) {
+func newBill(ctx context.Context, graph *deps.Graph, root subject) (*Bill, error) {
 	if err := graph.Fetch(ctx); err != nil {
 		return nil, err
 	}
