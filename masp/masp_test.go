@@ -15,6 +15,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -98,6 +99,7 @@ func TestDigestIsTheOneThatDependentsRecord(t *testing.T) {
 }
 
 func TestEveryTruncationIsAFormatError(t *testing.T) {
+	testenv.Slow(t)
 	for _, name := range fixtures(t, "library.masp") {
 		data := fixture(t, name)
 		for n := range data {
@@ -307,6 +309,7 @@ func checkAnyInput(t *testing.T, data []byte) {
 }
 
 func TestEveryDamagedByteOfTheListsIsRefusedOrKept(t *testing.T) {
+	testenv.Slow(t)
 	for _, data := range [][]byte{fixture(t, "vm0.20/library.masp"), encode(t, rareForms(t)), fixture(t, "vm0.35/types-stripped.masp")} {
 		for _, span := range decode(t, data).Spans() {
 			if span.Name == "forest" || span.Name == "section" {

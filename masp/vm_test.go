@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -55,6 +56,7 @@ func TestWhyAReleaseRefusesAPackage(t *testing.T) {
 }
 
 func TestDamagedDebugDataIsLocated(t *testing.T) {
+	testenv.Slow(t)
 	for _, name := range []string{"vm0.35/program.masp", "vm0.36/program.masp"} {
 		p := decode(t, fixture(t, name))
 		data := fixture(t, name)

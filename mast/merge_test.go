@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -155,6 +156,7 @@ func TestAForestWithoutRootsSurvivesASplit(t *testing.T) {
 }
 
 func TestDeepAndSharedForests(t *testing.T) {
+	testenv.Slow(t)
 	// Recursion over these depths would need several times this much.
 	defer debug.SetMaxStack(debug.SetMaxStack(256 << 10))
 	const depth = 30_000

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
@@ -203,6 +204,7 @@ func numbered(n int, format string) string {
 }
 
 func TestLimits(t *testing.T) {
+	testenv.Slow(t)
 	long := strings.Repeat("n", 90_000)
 	for name, c := range map[string][2]string{
 		"input":         {strings.Repeat(" ", wit.MaxInputSize), "larger than 32 MiB"},

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 	"github.com/midenpkg/midenpkg/wit"
 	"github.com/midenpkg/midenpkg/wit/internal/randwit"
 )
@@ -101,6 +102,7 @@ func TestCopiesThatMakeACircle(t *testing.T) {
 
 // Dependencies mean the same whether they are text or are supplied as binaries.
 func TestGeneratedWithSuppliedDependencies(t *testing.T) {
+	testenv.Slow(t)
 	compared := 0
 	for seed := range uint64(300) {
 		c := randwit.Generate(seed)

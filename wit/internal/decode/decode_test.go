@@ -311,6 +311,7 @@ func checkAnyInput(t *testing.T, data []byte) {
 }
 
 func TestEveryByteDamaged(t *testing.T) {
+	testenv.Slow(t)
 	whole := byHand(t)
 	for i := range whole {
 		checkAnyInput(t, whole[:i])

@@ -113,6 +113,7 @@ func TestDecodeByHand(t *testing.T) {
 }
 
 func TestFaults(t *testing.T) {
+	testenv.Slow(t)
 	const code = " belongs to code, and a WIT package holds only types"
 	const recoverWIT = "use the WIT that the code was built from; `wasm-tools component wit FILE` recovers it from a component"
 	for _, c := range []struct{ text, want, hint string }{
