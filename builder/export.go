@@ -16,6 +16,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/miden/toolchain"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
+	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -57,7 +58,8 @@ type ExportOptions struct {
 	// dependencies. A program embeds the kernel among them.
 	WithMASP []*masp.Package
 
-	// Dependencies gives the cache and the registry. Its other fields are not used.
+	// Dependencies gives the cache and the registry. For [Export], its Strict refuses
+	// a dependency that is not pinned, vendored, provided or among With.
 	Dependencies deps.Options
 
 	// Warn, if set, is told of what is left out or doubtful.
@@ -90,6 +92,10 @@ type ExportResult struct {
 // Export verifies pkg and writes it as a .masp file, in the container that
 // the chosen release reads. After an error nothing has changed.
 func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*ExportResult, error) {
+	return export(ctx, pkg, nil, opts)
+}
+
+func export(ctx context.Context, pkg *codec.Package, graph *deps.Graph, opts ExportOptions) (*ExportResult, error) {
 	target := outputPath(opts.Output, pkg.Manifest())
 	if target != opts.Output { // a folder was named
 		target = filepath.Join(filepath.Dir(target), strings.ReplaceAll(pkg.Manifest().Name, "/", "-")+".masp")
@@ -111,9 +117,9 @@ func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*Expor
 	if err := pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
 		return nil, err
 	}
-	finder := &packageFinder{ctx: ctx, offered: opts.With, opts: opts.Dependencies}
-	defer finder.close()
-	conversion.Find = finder.find
+	finder := &packageFinder{graph: graph, others: deps.NewFinder(opts.With, opts.Dependencies), offered: opts.With}
+	defer finder.others.Close()
+	conversion.Find = func(dep manifest.Dependency) (*codec.Package, error) { return finder.find(ctx, dep) }
 	exported, err := maspconv.Export(pkg, conversion)
 	if err != nil {
 		return nil, err

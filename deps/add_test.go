@@ -100,7 +100,7 @@ func TestAFailedAddChangesNothing(t *testing.T) {
 		"is not a package name":                                        {Name: "C"},
 		"not a minisign public key":                                    {Name: "c", Key: "key"},
 		"there is no none/manifest.toml":                               {Path: w.path("none")},
-		"the package in that folder is lib, not c":                     {Name: "c", Path: w.path("lib")},
+		"the package at that path is lib, not c":                       {Name: "c", Path: w.path("lib")},
 	} {
 		w.refuses("app", func() error { return w.add(deps.Addition{Name: "a", Requirement: "1.1"}, addition) }, words)
 	}

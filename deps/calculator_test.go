@@ -1,10 +1,12 @@
 package deps_test
 
 import (
+	"errors"
 	"os"
 	"strings"
 	"testing"
 
+	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
@@ -17,10 +19,11 @@ func (w *world) buildCalculator() []byte {
 
 func TestTheCalculatorBuildsFromAFreshClone(t *testing.T) {
 	w := newWorld(t)
+	w.opts.OpenRegistry = func() (*registry.Registry, error) { return nil, errors.New("there is no registry") }
 	data := w.buildCalculator()
 	w.wantEmbedded(data, "examples/mathlib@0.1.0")
-	if w.opened > 0 || w.rebuilds(data).opened > 0 {
-		t.Error("the registry was opened")
+	if w.has("cache") || w.rebuilds(data).has("cache") {
+		t.Error("something was fetched")
 	}
 }
 

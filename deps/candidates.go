@@ -5,9 +5,12 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 )
@@ -16,11 +19,19 @@ import (
 type candidateSource struct {
 	ctx     context.Context // for the solver's calls, which carry none
 	session *session
+	folder  *folder
 	update  *update
 
-	local     map[manifest.Digest]*localPackage
-	known     map[manifest.Digest]*solver.Package // local or locked
-	preferred map[string][]*solver.Package        // those that an unpinned dependency may take, best first
+	local       map[manifest.Digest]*localPackage
+	known       map[manifest.Digest]*solver.Package // local or locked
+	preferred   map[string][]*solver.Package        // those that an unpinned dependency may take, best first
+	knownByName map[string][]*solver.Package
+	locked      map[string][]lockfile.Entry // what the locks vouch for, whether or not it is being updated
+
+	refused       map[*solver.Package]*refusal
+	tolerated     map[*solver.Package]bool // refused, but taken since nothing else will do
+	alsoPublished map[manifest.Digest]bool // files in etc/vendor that the registry was found to have
+	ownReleases   func() release.Set       // those that read the folder's own code
 
 	// alwaysAskRegistry adds the registry's versions even to names that have preferred ones.
 	alwaysAskRegistry bool
@@ -31,10 +42,16 @@ type candidateSource struct {
 // is never written.
 func newCandidateSource(ctx context.Context, s *session, f *folder) *candidateSource {
 	cs := &candidateSource{
-		ctx: ctx, session: s, update: f.update.within(f),
-		local:     map[manifest.Digest]*localPackage{},
-		known:     map[manifest.Digest]*solver.Package{},
-		preferred: map[string][]*solver.Package{},
+		ctx: ctx, session: s, folder: f, update: f.update.within(f),
+		local:         map[manifest.Digest]*localPackage{},
+		known:         map[manifest.Digest]*solver.Package{},
+		preferred:     map[string][]*solver.Package{},
+		knownByName:   map[string][]*solver.Package{},
+		locked:        map[string][]lockfile.Entry{},
+		refused:       map[*solver.Package]*refusal{},
+		tolerated:     map[*solver.Package]bool{},
+		alsoPublished: map[manifest.Digest]bool{},
+		ownReleases:   sync.OnceValue(func() release.Set { return codeReleases(f.dir) }),
 	}
 	for _, built := range f.paths {
 		cs.prefer(cs.addLocal(built.localPackage))
@@ -74,7 +91,7 @@ func (cs *candidateSource) addLocal(local *localPackage) *solver.Package {
 
 func (cs *candidateSource) add(p *solver.Package) *solver.Package {
 	if cs.known[p.Digest] == nil {
-		cs.known[p.Digest] = p
+		cs.known[p.Digest], cs.knownByName[p.Name] = p, append(cs.knownByName[p.Name], p)
 	}
 	return cs.known[p.Digest]
 }
@@ -98,8 +115,14 @@ func (cs *candidateSource) addLock(from, f *folder) {
 	}
 	var embedded, shared []*solver.Package
 	for _, e := range from.lock {
-		updated := from.outer == nil && cs.update.covers(e.Name)
-		if updated || e.FromPath || e.NestedOnly && !wasEmbedded[e.Digest] {
+		if e.FromPath || e.NestedOnly && !wasEmbedded[e.Digest] {
+			continue
+		}
+		// What a path dependency has of its own is not for an outer lock to judge.
+		if from == f || len(cs.preferred[e.Name]) == 0 {
+			cs.locked[e.Name] = append(cs.locked[e.Name], e)
+		}
+		if from.outer == nil && cs.update.covers(e.Name) {
 			continue
 		}
 		p := cs.add(&solver.Package{Name: e.Name, Version: parseVersion(e.Version), Digest: e.Digest, Dependencies: e.Dependencies})
@@ -134,7 +157,7 @@ func (cs *candidateSource) Versions(name string) ([]*solver.Package, error) {
 		return nil, err
 	}
 	offers := slices.Clone(preferred)
-	for _, p := range cs.session.published[name] {
+	for _, p := range cs.session.listed(name) {
 		if !slices.ContainsFunc(preferred, func(q *solver.Package) bool { return q.Version.Original() == p.Version.Original() }) {
 			offers = append(offers, p)
 		}
@@ -159,7 +182,7 @@ func (cs *candidateSource) Pinned(pin manifest.Dependency) (*solver.Package, err
 	}
 	// The version that the requirement names is nearly always the one, which spares asking about the rest.
 	var named, others []*solver.Package
-	for _, p := range cs.session.published[pin.Name] {
+	for _, p := range cs.session.listed(pin.Name) {
 		if namesVersion(pin.Requirement, p) {
 			named = append(named, p)
 		} else if dependency.Admits(pin.Requirement, p.Version.Original()) {
@@ -186,15 +209,16 @@ func namesVersion(requirement string, p *solver.Package) bool {
 func (cs *candidateSource) Describe(packages []*solver.Package) error {
 	pending := slices.DeleteFunc(slices.Clone(packages), func(p *solver.Package) bool { return !p.Pending })
 	return inParallel(cs.ctx, pending, func(ctx context.Context, _ int, p *solver.Package) error {
-		r, err := cs.session.registry()
-		if err != nil {
+		metadata, err := cs.session.metadata(ctx, p.Name, p.Version.Original())
+		if err == nil {
+			p.Digest, p.Dependencies = metadata.Digest, metadata.Dependencies
+		} else if !errors.Is(err, registry.ErrNotFound) {
 			return err
 		}
-		metadata, err := r.Metadata(ctx, p.Name, p.Version.Original())
-		if err == nil {
-			p.Digest, p.Dependencies, p.Pending = metadata.Digest, metadata.Dependencies, false
-		}
-		return err
+		cs.session.mu.Lock()
+		defer cs.session.mu.Unlock()
+		p.Pending, cs.session.described[p] = false, metadata
+		return nil
 	})
 }
 
@@ -202,6 +226,9 @@ func (cs *candidateSource) Describe(packages []*solver.Package) error {
 func (cs *candidateSource) Expect(dependencies []manifest.Dependency) error {
 	var names []string
 	for _, d := range dependencies {
+		if cs.isProvided(d) {
+			continue
+		}
 		if d.Digest == nil && cs.asksRegistry(d.Name) || d.Digest != nil && cs.known[*d.Digest] == nil {
 			names = append(names, d.Name)
 		}

@@ -1,6 +1,7 @@
 package deps
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,7 +10,8 @@ import (
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-// A Change is a package that enters or leaves the lock, or takes another's place there.
+// A Change is a package that enters or leaves the lock, or takes another's place
+// there. If the two digests are equal, only what the lock says about it changes.
 type Change struct {
 	Name      string
 	From      string // the version that leaves, if any
@@ -25,6 +27,8 @@ func (c Change) String() string {
 		return fmt.Sprintf("locked %s %s", c.Name, c.To)
 	case c.To == "":
 		return fmt.Sprintf("dropped %s %s", c.Name, c.From)
+	case c.OldDigest == c.NewDigest:
+		return fmt.Sprintf("relocked %s %s", c.Name, c.To)
 	case c.From == c.To:
 		return fmt.Sprintf("changed %s %s, digest %.14s... -> %.14s...", c.Name, c.To, c.OldDigest, c.NewDigest)
 	}
@@ -50,6 +54,20 @@ func changes(before, after []lockfile.Entry) (list []Change) {
 				change.To, change.NewDigest = entering[name][i].Version, entering[name][i].Digest
 			}
 			list = append(list, change)
+		}
+	}
+	return append(list, relocked(before, after)...)
+}
+
+// relocked finds the packages that stay in the lock under another entry, as when only a pin still leads to one.
+func relocked(before, after []lockfile.Entry) (list []Change) {
+	old := map[manifest.Digest]lockfile.Entry{}
+	for _, e := range before {
+		old[e.Digest] = e
+	}
+	for _, e := range after {
+		if was, stays := old[e.Digest]; stays && !bytes.Equal(lockfile.Encode([]lockfile.Entry{was}), lockfile.Encode([]lockfile.Entry{e})) {
+			list = append(list, Change{Name: e.Name, From: was.Version, To: e.Version, OldDigest: e.Digest, NewDigest: e.Digest})
 		}
 	}
 	return list

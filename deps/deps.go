@@ -3,13 +3,21 @@
 // Start with [Resolve], which chooses a version for each and returns the
 // [Graph]. A build then calls [Graph.Fetch], [Graph.CheckLinks] and
 // [Graph.Embedded], and at last [Graph.WriteLock]; package builder does all of
-// that. [Add], [Remove], [Update] and [Graph.Vendor] change a folder.
+// that. [Add], [Remove], [Update] and [Graph.Vendor] change a folder, and [Plan]
+// serves a caller that has no manifest.toml.
 //
 // Requirements mean what they mean in Cargo. All unpinned dependencies on a name
 // share one version; a pin is exact and may coexist with other versions. For
 // each name the order of preference is a package built from a path, the one in
 // manifest.lock, one in etc/vendor, and then the registry's, newest first. The
 // registry is asked only for what the others cannot settle.
+//
+// Every function here keeps these rules:
+//   - A key binds every package of its name, however the graph reaches it.
+//   - A locked version never takes other bytes, and a locked name never moves to
+//     another source, unless the caller asks for that package. Paths are exempt.
+//   - A pin is an error if the version that it names is at hand with another digest.
+//   - A provided dependency is never looked up or locked.
 package deps
 
 import (
@@ -33,12 +41,19 @@ var (
 	ErrConflict  = errors.New("the dependencies cannot all be met")
 	ErrNotFound  = errors.New("a dependency was found nowhere")
 	ErrLockStale = errors.New(LockName + " is not up to date")
+
+	// ErrOtherVM says that [Options.VM] loads no version that would do.
+	ErrOtherVM = errors.New("the package is for another Miden VM")
+
+	// ErrLockBroken says that a locked package would take other bytes, or come from another source.
+	ErrLockBroken = errors.New("a package is not the one that was locked")
 )
 
 // Options say where packages come from and what is tolerated. The zero value
 // uses the user's own registry and cache, and refuses path dependencies.
 type Options struct {
-	// OpenRegistry is called at most once, and only if the registry is needed.
+	// OpenRegistry is called at most once, and only if the registry is needed
+	// or a package has a namespace, to which a config file may give a key.
 	// To forbid requests, open it with [registry.Options.Offline].
 	OpenRegistry func() (*registry.Registry, error)
 
@@ -50,6 +65,12 @@ type Options struct {
 
 	// Locked is Strict, and also makes it an error if manifest.lock would change.
 	Locked bool
+
+	// VM, if set, is a Miden VM release such as "0.35.0". Only published versions that it loads are chosen.
+	VM string
+
+	// LockChanged, if set, is told of each change that [Graph.WriteLock] has written.
+	LockChanged func(Change)
 
 	// Confine, if set, is a folder that no path dependency may lead out of, by
 	// ".." or by a symbolic link. Set it for sources that are not trusted.
@@ -74,8 +95,8 @@ type PathBuild struct {
 // builds path dependencies and checks the signatures that m requires. Apart from
 // that it downloads no package, and it writes nothing in dir. Close the graph when done.
 func Resolve(ctx context.Context, dir string, m *manifest.Manifest, opts Options) (*Graph, error) {
-	s := newSession(opts)
-	return s.own(s.resolve(ctx, &folder{dir: dir, manifest: m}))
+	g, _, err := Plan(ctx, Request{Dir: dir, Manifest: m}, opts)
+	return g, err
 }
 
 // Load is [Resolve] for a folder whose manifest is still to be read.

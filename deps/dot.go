@@ -33,7 +33,11 @@ func (g *Graph) DOT() string {
 			}
 			if missing[e.Name] == 0 {
 				missing[e.Name] = len(missing) + 1
-				fmt.Fprintf(&out, "  m%d [label=%s, style=dashed];\n", missing[e.Name], dot.Label(e.Name, "found nowhere"))
+				state := "found nowhere"
+				if e.Provided {
+					state = "provided"
+				}
+				fmt.Fprintf(&out, "  m%d [label=%s, style=dashed];\n", missing[e.Name], dot.Label(e.Name, state))
 			}
 			fmt.Fprintf(&out, "  n%d -> m%d [label=%s, style=dashed];\n", i, missing[e.Name], label)
 		}

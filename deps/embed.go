@@ -7,6 +7,8 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -18,6 +20,9 @@ func (g *Graph) markEmbedded() error {
 			err := fmt.Errorf("two different packages are both %s, and etc/vendor has room for one: %s (%s) and %s (%s)",
 				n.ID(), other.Digest, other.Source, n.Digest, n.Source)
 			return diag.WithHint(sentinelError{err, ErrConflict}, "give the changed one a new version, or make the pins agree")
+		}
+		if err := pathrule.Check(codec.VendorPath(&manifest.Manifest{Name: n.Name, Version: n.Version})); err != nil {
+			return fmt.Errorf("%s cannot be vendored, since its name cannot be that of a file: %w", n.ID(), err)
 		}
 		if n.levels() > codec.MaxVendorDepth {
 			return fmt.Errorf("with %s vendored, packages would nest deeper than the limit of %d", n.ID(), codec.MaxVendorDepth)
@@ -54,7 +59,7 @@ func (g *Graph) Embedded(ctx context.Context) ([]codec.File, error) {
 	}
 	var unneeded []string
 	for _, local := range g.unneededFiles() {
-		unneeded = append(unneeded, local.location)
+		unneeded = append(unneeded, safetext.Line(local.location))
 	}
 	if len(unneeded) > 0 {
 		g.Warnings = append(g.Warnings, "not packed, since no dependency needs it: "+diag.Abridge(unneeded, maxListed, ", ")+"; `midenpkg vendor` brings etc/vendor up to date")

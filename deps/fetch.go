@@ -8,8 +8,10 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
@@ -28,9 +30,13 @@ func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 	return inParallel(ctx, wanted, func(ctx context.Context, _ int, n *Node) error {
 		entry, err := s.fetch(ctx, n, nil)
 		if errors.Is(err, registry.ErrNotFound) {
-			return diag.WithHint(err, "it is in %s; name its registry with --registry, or choose anew with `midenpkg update %s`", LockName, n.Name)
+			return diag.WithHint(err, "it is locked; %s", whereToFind(n))
 		} else if err != nil {
 			return err
+		}
+		if nested, err := entry.Package.Vendored(); err != nil || len(nested) > 0 {
+			// No key or lock would cover those, which is why publishing refuses them.
+			return errors.Join(fmt.Errorf("%s holds vendored packages, which a published package may not", n.ID()), err)
 		}
 		if !n.describes(entry.Package) {
 			return diag.WithHint(fmt.Errorf("%s lists other dependencies for %s than the package has", LockName, n.ID()),
@@ -43,14 +49,21 @@ func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 	})
 }
 
+func whereToFind(n *Node) string {
+	if n.lockSource == lockfile.SourceVendor {
+		return "restore its file in etc/vendor"
+	}
+	return nameTheRegistry(lockfile.Entry{Source: n.lockSource})
+}
+
 // describes reports whether pkg is what the lock or the registry said of n.
 func (n *Node) describes(pkg *codec.Package) bool {
-	m := pkg.Manifest()
-	return m.ID() == n.ID() && slices.EqualFunc(m.Dependencies, n.described.Dependencies, sameRecord)
+	m, err := supplement.Manifest(pkg)
+	return err == nil && m.ID() == n.ID() && slices.EqualFunc(m.Dependencies, n.described.Dependencies, sameRecord)
 }
 
 func sameRecord(a, b manifest.Dependency) bool {
-	return a.Name == b.Name && a.Requirement == b.Requirement &&
+	return a.Name == b.Name && a.Requirement == b.Requirement && a.Provided == b.Provided &&
 		(a.Digest == nil) == (b.Digest == nil) && (a.Digest == nil || *a.Digest == *b.Digest)
 }
 

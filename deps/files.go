@@ -7,10 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"syscall"
 
-	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
@@ -68,49 +66,4 @@ func (s *session) checkConfined(path string) error {
 		return fmt.Errorf("%s leads out of the folder that the build is confined to", path)
 	}
 	return nil
-}
-
-// isReadOnly heeds a mode that the superuser could ignore. Windows marks
-// folders read-only for other reasons.
-func isReadOnly(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode()&0o222 == 0 && (runtime.GOOS != "windows" || !info.IsDir())
-}
-
-// A rewrite gives a file new content, or removes it if that is nil.
-type rewrite struct {
-	path    string
-	content []byte
-}
-
-// rewriteFiles writes all the files aside before it replaces the first, so that
-// a full disk changes none. A file keeps its mode, and a link to it stays a link.
-func rewriteFiles(rewrites ...rewrite) error {
-	var batch atomicfs.Batch
-	defer batch.Discard()
-	for _, r := range rewrites {
-		if isReadOnly(r.path) || isReadOnly(filepath.Dir(r.path)) {
-			return &fs.PathError{Op: "write", Path: r.path, Err: fs.ErrPermission}
-		}
-		if r.content == nil {
-			if err := batch.Remove(r.path); err != nil {
-				return err
-			}
-			continue
-		}
-		if target, err := filepath.EvalSymlinks(r.path); err == nil {
-			r.path = target
-		}
-		file, err := batch.Create(r.path, 0o666)
-		if err != nil {
-			return err
-		}
-		if old, err := os.Stat(r.path); err == nil {
-			_ = file.Chmod(old.Mode().Perm()) // some file systems have no modes
-		}
-		if _, err := file.Write(r.content); err != nil {
-			return err
-		}
-	}
-	return batch.Commit()
 }

@@ -1,6 +1,7 @@
 package deps
 
 import (
+	"cmp"
 	"io/fs"
 	"path/filepath"
 	"strings"
@@ -18,11 +19,16 @@ const packageSuffix = ".mpkg"
 
 // A folder is a package folder, and what it says about its dependencies.
 type folder struct {
-	dir      string
-	manifest *manifest.Manifest
-	outer    *folder // the one that has this as a path dependency
-	real     string  // dir, without links
-	update   *update // nil unless versions are to be chosen anew
+	dir        string
+	manifest   *manifest.Manifest
+	also       []manifest.Dependency // see [Request.Also]
+	oneVersion bool
+	lockName   string
+	outer      *folder             // the one that has this as a path dependency
+	real       string              // dir, without links
+	update     *update             // nil unless versions are to be chosen anew
+	added      map[string]Addition // what the command is adding
+	keys       keyRing             // those of its manifest and of its path dependencies
 
 	lock        []lockfile.Entry
 	hasLock     bool
@@ -31,7 +37,18 @@ type folder struct {
 	paths       []*builtPath
 }
 
-func (f *folder) lockPath() string  { return filepath.Join(f.dir, LockName) }
+func newFolder(request Request) *folder {
+	return &folder{dir: request.Dir, lockName: request.LockName, manifest: request.Manifest, also: request.Also, oneVersion: request.OneVersion, added: map[string]Addition{}}
+}
+
+func (f *folder) outermost() *folder {
+	for f.outer != nil {
+		f = f.outer
+	}
+	return f
+}
+
+func (f *folder) lockPath() string  { return filepath.Join(f.dir, cmp.Or(f.lockName, LockName)) }
 func (f *folder) vendorDir() string { return filepath.Join(f.dir, "etc", codec.VendorFolder) }
 
 // readVendorFolder knows a package by its content, so a file may have any name.

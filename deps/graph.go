@@ -26,8 +26,10 @@ type Graph struct {
 	Changes  []Change // how the graph differs from manifest.lock
 	Warnings []string
 
-	session *session
-	folder  *folder
+	session    *session
+	folder     *folder
+	request    Request // that gives this graph again
+	candidates *candidateSource
 }
 
 // A Source says where a package comes from.
@@ -55,11 +57,12 @@ type Node struct {
 	// FromRegistry it is nil until [Graph.Fetch].
 	Package *codec.Package
 
-	described *solver.Package
-	local     *localPackage      // for FromPath and FromVendor
-	shared    bool               // it is the version that unpinned dependencies on Name take
-	nested    []*Node            // the packages inside it
-	signature *signing.Signature // by a key that a manifest requires
+	described  *solver.Package
+	local      *localPackage        // for FromPath and FromVendor
+	shared     bool                 // it is the version that unpinned dependencies on Name take
+	nested     []*Node              // the packages inside it
+	signatures []*signing.Signature // one by each key that binds Name
+	lockSource string               // what the lock says of where it came from
 }
 
 // ID returns "name@version".
@@ -68,7 +71,7 @@ func (n *Node) ID() string { return n.Name + "@" + n.Version }
 // An Edge is a dependency and the package that meets it.
 type Edge struct {
 	manifest.Dependency
-	To *Node // nil if it was found nowhere
+	To *Node // nil if it is provided, or was found nowhere
 }
 
 // Close releases the files behind the packages.
@@ -76,6 +79,19 @@ func (g *Graph) Close() error { return g.session.close() }
 
 // nodes lists the root and then the packages.
 func (g *Graph) nodes() []*Node { return append([]*Node{g.Root}, g.Packages...) }
+
+// sharedNode returns the package that unpinned dependencies on name take, or nil.
+func (g *Graph) sharedNode(name string) *Node {
+	first, _ := slices.BinarySearchFunc(g.Packages, name, func(n *Node, name string) int { return strings.Compare(n.Name, name) })
+	for _, n := range g.Packages[first:] {
+		if n.Name != name {
+			break
+		} else if n.shared {
+			return n
+		}
+	}
+	return nil
+}
 
 // reach returns the packages that from leads to, along the edges that follow accepts.
 func reach(from *Node, follow func(from *Node, e Edge) bool) []*Node {

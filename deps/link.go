@@ -106,7 +106,7 @@ func (g *Graph) checkExternals(forests map[*Node]*mast.Forest) error {
 				return g.unpinnedSupplier(external, supplier)
 			}
 		}
-		if len(unsupplied) > 0 {
+		if len(unsupplied) > 0 && !n.callsHost() {
 			g.Warnings = append(g.Warnings, fmt.Sprintf("%s calls code that no dependency supplies, so the VM must have it (as its core library or a kernel):\n    %s",
 				n.ID(), diag.Abridge(unsupplied, maxListed, "\n    ")))
 		}

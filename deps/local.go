@@ -8,6 +8,8 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -24,29 +26,30 @@ type localPackage struct {
 }
 
 func newLocalPackage(pkg *codec.Package, source Source, location string, depth int) (*localPackage, error) {
-	m := pkg.Manifest()
+	m, err := supplement.Manifest(pkg)
+	if err != nil {
+		return nil, err
+	}
 	local := &localPackage{pkg: pkg, source: source, location: location, written: m.Dependencies}
 	local.described = &solver.Package{Name: m.Name, Version: parseVersion(m.Version), Digest: pkg.Digest()}
-	if slices.ContainsFunc(m.Dependencies, func(d manifest.Dependency) bool { return d.Vendored }) {
-		if err := local.openInner(depth); err != nil {
-			return nil, err
-		}
+	if err := local.openInner(depth); err != nil {
+		return nil, err
 	}
 	for _, d := range m.Dependencies {
 		if local.findInner(d) < 0 {
-			local.described.Dependencies = append(local.described.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest})
+			local.described.Dependencies = append(local.described.Dependencies, manifest.Dependency{Name: d.Name, Requirement: d.Requirement, Digest: d.Digest, Provided: d.Provided})
 		}
 	}
 	return local, nil
 }
 
 func (local *localPackage) openInner(depth int) error {
+	packages, err := local.pkg.Vendored()
+	if err != nil || len(packages) == 0 {
+		return err
+	}
 	if depth >= codec.MaxVendorDepth {
 		return fmt.Errorf("its vendored packages nest deeper than the limit of %d", codec.MaxVendorDepth)
-	}
-	packages, err := local.pkg.Vendored()
-	if err != nil {
-		return err
 	}
 	for _, pkg := range packages {
 		inner, err := newLocalPackage(pkg, FromNested, "", depth+1)
@@ -66,7 +69,7 @@ func (local *localPackage) openInner(depth int) error {
 // findInner returns the index of the vendored package that meets d, or -1.
 func (local *localPackage) findInner(d manifest.Dependency) int {
 	for _, i := range local.innerByName[d.Name] {
-		if meets(local.inner[i].described, d) {
+		if !d.Provided && meets(local.inner[i].described, d) {
 			return i
 		}
 	}
@@ -113,7 +116,7 @@ func (local *localPackage) verify(ctx context.Context) error {
 }
 
 func damagedVendorFile(path string, err error) error {
-	return diag.WithHint(fmt.Errorf("%s: %w", path, err), "restore the file, or delete it and run `midenpkg vendor`")
+	return diag.WithHint(fmt.Errorf("%s: %w", safetext.Line(path), err), "restore the file, or delete it and run `midenpkg vendor`")
 }
 
 // attach makes n the node of local, and returns the nodes of all the packages inside it.

@@ -2,10 +2,12 @@ package deps
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"syscall"
 
@@ -13,13 +15,13 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/textedit"
 )
 
 func (s *session) readLock(f *folder) error {
 	if err := s.checkConfined(f.lockPath()); err != nil {
 		return err
 	}
-	atomicfs.Sweep(f.dir) // a run that finds nothing to write must clean up too
 	data, err := regfile.Read(f.lockPath(), lockfile.MaxBytes)
 	if isAbsent(err) {
 		return nil
@@ -37,6 +39,7 @@ func (s *session) readLock(f *folder) error {
 	}
 	if f.outer == nil && f.update != nil && f.update.all {
 		f.damagedLock, err = true, nil
+		s.warnings = append(s.warnings, f.lockPath()+" cannot be read, so it is written anew and vouches for nothing")
 	}
 	return err
 }
@@ -48,10 +51,11 @@ func (g *Graph) lockEntries() []lockfile.Entry {
 		if last := len(entries) - 1; last >= 0 && entries[last].Digest == n.Digest {
 			entries[last].PinnedOnly = entries[last].PinnedOnly && !n.shared
 			entries[last].NestedOnly = entries[last].NestedOnly && n.Source == FromNested
+			entries[last].Source = cmp.Or(entries[last].Source, n.lockSource)
 			continue
 		}
 		e := lockfile.Entry{
-			Name: n.Name, Version: n.Version, Digest: n.Digest,
+			Name: n.Name, Version: n.Version, Digest: n.Digest, Source: n.lockSource,
 			PinnedOnly: !n.shared, NestedOnly: n.Source == FromNested, FromPath: g.session.fromPath[n.Digest],
 			Dependencies: n.described.Dependencies,
 		}
@@ -73,19 +77,19 @@ func (g *Graph) compareWithLock() error {
 	if !g.session.Locked || f.lockRewrite(entries) == nil {
 		return nil
 	}
-	const hint = "run `midenpkg fetch` without --locked, and commit " + LockName
+	hint := "run `midenpkg fetch` without --locked, and commit " + filepath.Base(f.lockPath())
 	if !f.hasLock {
-		return diag.WithHint(sentinelError{fmt.Errorf("there is no %s, and --locked forbids writing it", f.lockPath()), ErrLockStale}, hint)
+		return diag.WithHint(sentinelError{fmt.Errorf("there is no %s, and --locked forbids writing it", f.lockPath()), ErrLockStale}, "%s", hint)
 	}
 	details := []string{fmt.Sprintf("%s is not up to date, and --locked forbids changing it", f.lockPath())}
 	for _, change := range g.Changes {
 		details = append(details, "it would have "+change.String())
 	}
-	return diag.WithHint(sentinelError{errors.New(diag.Abridge(details, maxListed, "\n  ")), ErrLockStale}, hint)
+	return diag.WithHint(sentinelError{errors.New(diag.Abridge(details, maxListed, "\n  ")), ErrLockStale}, "%s", hint)
 }
 
 // lockRewrite returns the change that makes the lock hold entries, or none if it does, however it was saved.
-func (f *folder) lockRewrite(entries []lockfile.Entry) []rewrite {
+func (f *folder) lockRewrite(entries []lockfile.Entry) []textedit.Rewrite {
 	content := lockfile.Encode(entries)
 	switch {
 	case !f.damagedLock && bytes.Equal(content, lockfile.Encode(f.lock)):
@@ -93,7 +97,7 @@ func (f *folder) lockRewrite(entries []lockfile.Entry) []rewrite {
 	case len(entries) == 0:
 		content = nil
 	}
-	return []rewrite{{f.lockPath(), content}}
+	return []textedit.Rewrite{{Path: f.lockPath(), Content: content}}
 }
 
 // WriteLock makes manifest.lock describe the graph. It leaves a lock that does so
@@ -103,7 +107,13 @@ func (g *Graph) WriteLock() error {
 	if g.folder.outer != nil {
 		return nil
 	}
-	err := rewriteFiles(g.folder.lockRewrite(g.lockEntries())...)
+	atomicfs.Sweep(g.folder.dir) // a run that finds nothing to write must clean up too
+	err := textedit.Apply(g.folder.lockRewrite(g.lockEntries())...)
+	if err == nil && g.session.LockChanged != nil {
+		for _, change := range g.Changes {
+			g.session.LockChanged(change)
+		}
+	}
 	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
 		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is not written, since its place is read-only; the next build may choose other versions", g.folder.lockPath()))
 		return nil

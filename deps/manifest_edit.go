@@ -2,16 +2,10 @@ package deps
 
 import (
 	"bytes"
-	"context"
-	"errors"
-	"os"
 	"path/filepath"
-	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/base/regfile"
+	"github.com/midenpkg/midenpkg/internal/base/textedit"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -28,6 +22,7 @@ type Edit struct {
 	Dependencies []manifest.Dependency // the entries written to the manifest, or removed from it
 	Changes      []Change              // to the lock
 	Warnings     []string
+	HeldBack     []Outdated // after an update, the newer versions that a requirement rules out
 }
 
 // A manifestEdit is a manifest being edited.
@@ -35,19 +30,6 @@ type manifestEdit struct {
 	dir            string
 	original, text []byte
 	manifest       *manifest.Manifest
-}
-
-// lockRetry is how often a waiting edit asks for the folder again.
-const lockRetry = 20 * time.Millisecond
-
-// lockFolder makes edits of one folder take turns. It locks the folder itself, so
-// that no file is left. Where the system cannot, only the check in save remains.
-func lockFolder(ctx context.Context, dir string) (release func()) {
-	lock := flock.New(dir, flock.SetFlag(os.O_RDONLY))
-	if info, err := os.Stat(dir); err == nil && info.IsDir() {
-		_, _ = lock.TryLockContext(ctx, lockRetry)
-	}
-	return func() { _ = lock.Close() }
 }
 
 func openManifestEdit(dir string) (*manifestEdit, error) {
@@ -67,21 +49,16 @@ func (d *manifestEdit) accept(text []byte, err error) error {
 	return err
 }
 
-func (d *manifestEdit) save(opts EditOptions, lock []rewrite) error {
+func (d *manifestEdit) save(opts EditOptions, lock []textedit.Rewrite) error {
 	switch {
 	case opts.DryRun:
 		return nil
 	case bytes.Equal(d.text, d.original):
-		return rewriteFiles(lock...)
+		return textedit.Apply(lock...)
 	}
-	// Resolving can take a while, and an editor may have saved the file since.
-	current, err := regfile.Read(d.path(), manifest.MaxFileBytes)
-	if err != nil {
+	if err := textedit.CheckUnchanged(d.path(), d.original, manifest.MaxFileBytes); err != nil {
 		return err
 	}
-	if !bytes.Equal(current, d.original) {
-		return errors.New(d.path() + " was changed meanwhile, and is left as it is; run the command again")
-	}
 	// The manifest goes last, so that after a kill the same command can be run again.
-	return rewriteFiles(append(lock, rewrite{d.path(), d.text})...)
+	return textedit.Apply(append(lock, textedit.Rewrite{Path: d.path(), Content: d.text})...)
 }

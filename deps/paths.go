@@ -18,6 +18,7 @@ import (
 type builtPath struct {
 	*localPackage
 	needs []*localPackage // what it found at hand and did not embed, which its users need too
+	keys  keyRing
 }
 
 // buildPaths builds f's path dependencies, and gives f a manifest that pins them.
@@ -36,7 +37,7 @@ func (s *session) buildPaths(ctx context.Context, f *folder) error {
 		found := built.described
 		switch {
 		case found.Name != d.Name:
-			return f.faultAt(d.Name, "path", "the package in that folder is %s, not %s", found.Name, d.Name)
+			return f.faultAt(d.Name, "path", "the package at that path is %s, not %s", found.Name, d.Name)
 		case d.Requirement != "" && !dependency.Admits(d.Requirement, found.Version.Original()):
 			return f.faultAt(d.Name, "version", "%s holds %s, which does not meet %q", d.Path, found.ID(), d.Requirement)
 		case d.Digest != nil && *d.Digest != found.Digest:
@@ -47,6 +48,9 @@ func (s *session) buildPaths(ctx context.Context, f *folder) error {
 		}
 		d.Digest = &found.Digest
 		f.paths = append(f.paths, built)
+		for name, keys := range built.keys {
+			f.keys.add(name, keys...)
+		}
 	}
 	f.manifest = &pinned
 	return nil
@@ -93,6 +97,9 @@ func (s *session) buildPath(ctx context.Context, outer *folder, d manifest.Depen
 	}
 	f := &folder{dir: pathFrom(outer.dir, d.Path), outer: outer, update: outer.update}
 	err := s.checkConfined(f.dir)
+	if err == nil && isFile(f.dir) {
+		return s.openPathFile(ctx, outer, f.dir)
+	}
 	if err == nil {
 		err = s.checkConfined(filepath.Join(f.dir, manifest.FileName))
 	}
@@ -100,6 +107,9 @@ func (s *session) buildPath(ctx context.Context, outer *folder, d manifest.Depen
 		return nil, fault(err)
 	}
 	if f.manifest, _, err = readManifest(f.dir); errors.Is(err, fs.ErrNotExist) {
+		if hasFileSuffix(f.dir) {
+			return nil, fault(fmt.Errorf("there is no file %s", f.dir))
+		}
 		return nil, fault(fmt.Errorf("there is no %s in %s", manifest.FileName, f.dir))
 	} else if err != nil {
 		return nil, err
@@ -170,7 +180,7 @@ func (s *session) build(ctx context.Context, f *folder) (*builtPath, error) {
 	local.written = g.Manifest.Dependencies
 	s.fromPath[local.described.Digest] = true
 
-	built := &builtPath{localPackage: local}
+	built := &builtPath{localPackage: local, keys: f.keys}
 	for _, n := range reach(g.Root, func(from *Node, e Edge) bool { return from != g.Root || !e.To.Embedded }) {
 		if n.local != nil {
 			built.needs = append(built.needs, n.local)

@@ -95,7 +95,7 @@ func TestPathFaults(t *testing.T) {
 	w.write("broken/lib/x.mast", "not code")
 	for dependency, words := range map[string]string{
 		`lib = { path = "../none" }`:                         "app/manifest.toml:6:16: there is no manifest.toml in none",
-		`other = { path = "../lib" }`:                        "the package in that folder is lib, not other",
+		`other = { path = "../lib" }`:                        "the package at that path is lib, not other",
 		`lib = { path = "../lib", version = "2" }`:           `../lib holds lib@1.0.0, which does not meet "2"`,
 		`lib = { path = "../lib", digest = "<other@1.0.0>"}`: "../lib builds to the digest",
 		`app = { path = "." }`:                               "the path dependencies form a cycle: app -> app",

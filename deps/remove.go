@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/deps/internal/lockfile"
+	"github.com/midenpkg/midenpkg/internal/base/textedit"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/edit"
 )
 
@@ -12,7 +13,7 @@ import (
 // rest of its text alone, and drops from the lock what only they needed. It
 // builds nothing and asks no registry, so it works whatever state they are in.
 func Remove(ctx context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
-	defer lockFolder(ctx, dir)()
+	defer textedit.LockFolder(ctx, dir)()
 	edited, err := openManifestEdit(dir)
 	if err != nil {
 		return nil, err
@@ -33,7 +34,7 @@ func Remove(ctx context.Context, dir string, names []string, opts EditOptions) (
 		result.Dependencies = append(result.Dependencies, before.Dependencies[i])
 	}
 	f := &folder{dir: dir}
-	if err := newSession(opts.Options).readLock(f); err != nil {
+	if err := newSession(dir, opts.Options).readLock(f); err != nil {
 		return nil, err
 	}
 	entries := lockfile.Prune(f.lock, edited.manifest.Dependencies)

@@ -22,30 +22,58 @@ func (s *session) resolve(ctx context.Context, f *folder) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Graph{Manifest: f.manifest, session: s, folder: f}
+	g := &Graph{Manifest: f.manifest, session: s, folder: f, candidates: cs}
 	if err := g.fill(cs, solution); err != nil {
 		return nil, err
 	}
 	if f.outer == nil {
 		g.Warnings = append(g.Warnings, s.warnings...)
 	}
+	g.markProvided(cs)
 	if err := g.reportMissing(cs); err != nil {
 		return nil, err
 	}
-	if err := g.compareWithLock(); err != nil {
+	if err := g.checkKeys(ctx); err != nil {
 		return nil, err
 	}
-	return g, g.checkKeys(ctx)
+	g.recordSources(cs)
+	g.warnOfPassedOver(cs)
+	if f.outer == nil {
+		g.warnOfYanks()
+		g.Warnings = withoutRepeats(g.Warnings)
+	}
+	return g, g.compareWithLock()
+}
+
+func withoutRepeats(texts []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(texts, func(text string) bool {
+		repeated := seen[text]
+		seen[text] = true
+		return repeated
+	})
 }
 
 // loadCandidates reads what f has at hand, and builds its path dependencies.
 func (s *session) loadCandidates(ctx context.Context, f *folder) (*candidateSource, error) {
+	var err error
+	if f.keys, err = keysOf(slices.Concat(f.manifest.Dependencies, f.also)); err != nil {
+		return nil, err
+	}
+	if f.manifest, err = withAlso(f.manifest, f.also); err != nil {
+		return nil, err
+	}
 	if err := f.manifest.Validate(); err != nil {
 		return nil, err
 	}
-	if len(f.manifest.Dependencies) > 0 || f.update != nil {
-		if err := s.readLock(f); err != nil {
-			return nil, err
+	// A folder with no dependencies builds whatever file has the lock's name.
+	needsLock := len(f.manifest.Dependencies) > 0 || f.update != nil || s.Locked && f.outer == nil
+	if err := s.readLock(f); err != nil && needsLock {
+		return nil, err
+	}
+	for _, d := range f.manifest.Dependencies {
+		if d.Digest != nil {
+			s.ownPins[*d.Digest] = true
 		}
 	}
 	if err := s.readVendorFolder(f); err != nil {
@@ -58,7 +86,8 @@ func (s *session) loadCandidates(ctx context.Context, f *folder) (*candidateSour
 }
 
 // solve first tries the packages at hand alone. If that fails it retries with the
-// registry's versions too, and then also allows dependencies to be missing.
+// registry's versions too, then with versions that it would rather not take, and
+// at last allows dependencies to be missing.
 func (cs *candidateSource) solve(m *manifest.Manifest) (*solver.Node, error) {
 	root := &solver.Package{Name: m.Name, Version: parseVersion(m.Version), Dependencies: m.Dependencies}
 	requested, err := cs.requestedVersions()
@@ -66,13 +95,13 @@ func (cs *candidateSource) solve(m *manifest.Manifest) (*solver.Node, error) {
 		return nil, offlineHint(err)
 	}
 	var allowMissing, needsRegistry bool
-	problem := solver.Problem{Root: root, Source: cs, Requested: requested, Rank: cs.rank}
+	problem := solver.Problem{Root: root, Source: cs, Requested: requested, Rank: cs.rank, Provided: cs.isProvided, Usable: cs.usable, OneVersion: cs.folder.oneVersion}
 	problem.MayLack = func(from *solver.Package, d manifest.Dependency) bool {
 		if d.Digest == nil && !cs.asksRegistry(d.Name) {
 			needsRegistry = true
 			return true
 		}
-		unknownName := len(cs.preferred[d.Name])+len(cs.session.published[d.Name]) == 0
+		unknownName := len(cs.preferred[d.Name])+len(cs.session.listed(d.Name)) == 0
 		return allowMissing || unknownName || from == root || cs.known[from.Digest] != nil
 	}
 	for {
@@ -84,6 +113,9 @@ func (cs *candidateSource) solve(m *manifest.Manifest) (*solver.Node, error) {
 			return nil, offlineHint(err)
 		case !cs.alwaysAskRegistry && (failed || needsRegistry):
 			cs.alwaysAskRegistry = true
+		case failed && cs.tolerate(conflict):
+		case failed && len(conflict.Refused) > 0:
+			return nil, cs.explainRefusals(conflict.Refused)
 		case failed && !allowMissing && len(conflict.Unmatched) > 0:
 			allowMissing = true
 		case failed:
@@ -116,6 +148,9 @@ func explainConflict(conflict *solver.Conflict) error {
 	var err error = sentinelError{conflict, ErrConflict}
 	for _, requested := range conflict.Requested {
 		err = fmt.Errorf("%w\n  %s was asked for", err, requested.ID())
+	}
+	if len(conflict.Single) > 0 {
+		return diag.WithHint(err, "the compiler takes one version of %s; require versions that agree on it", slices.Min(conflict.Single))
 	}
 	if len(conflict.Contested) == 0 {
 		return err
@@ -174,6 +209,10 @@ func (cs *candidateSource) checkIdentity(chosen *solver.Node, d manifest.Depende
 	if actual.ID() == chosen.ID() && meets(actual, d) {
 		return nil
 	}
-	err := fmt.Errorf("the registry meets %s with the digest %s, which is also given for %s", solver.Describe(d), chosen.Digest, actual.ID())
+	return sharedDigestError(solver.Describe(d), chosen.Digest, actual)
+}
+
+func sharedDigestError(wanted string, digest manifest.Digest, actual *solver.Package) error {
+	err := fmt.Errorf("the registry meets %s with the digest %s, which is also given for %s", wanted, digest, actual.ID())
 	return diag.WithHint(err, "two packages never have one digest: the registry is damaged, or was tampered with")
 }

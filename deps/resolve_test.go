@@ -56,10 +56,10 @@ func TestAConflictIsExplained(t *testing.T) {
 func TestFoundNowhere(t *testing.T) {
 	w := newWorld(t)
 	w.publish("a@1.0.0 gone:1; b@1.0.0")
-	w.library("b@1.0.0 other:1")
-	w.folder("app", `a = "1"`, `b = { version = "1.0.0", digest = "<b@1.0.0>" }`, `c = "3"`)
+	w.library("b@1.0.1")
+	w.folder("app", `a = "1"`, `b = { version = "1", digest = "<b@1.0.1>" }`, `c = "3"`)
 	w.build("app", `dependency gone "1" of a@1.0.0 was found nowhere: registry R has no package of that name`,
-		"b@1.0.0 in registry R has the digest", `dependency c "3" was found nowhere`)
+		"no version that the requirement admits has that digest", `dependency c "3" was found nowhere`)
 	for _, opts := range []*bool{&w.opts.Strict, &w.opts.Locked} {
 		*opts = true
 		if r := w.refusesBuild("app", `dependency c "3" was found nowhere`); !r.is(deps.ErrNotFound) {
@@ -67,6 +67,7 @@ func TestFoundNowhere(t *testing.T) {
 		}
 		*opts = false
 	}
+	w.check(os.Remove(w.path("app/manifest.lock")))
 	w.folder("app", `a = { version = "2", vendored = true }`)
 	w.refusesBuild("app", `dependency a "2" was found nowhere, so it cannot be vendored: only 1.0.0 could be found`)
 	w.folder("app", `a = { version = "1", vendored = true }`)
@@ -183,10 +184,10 @@ func TestOtherBytesUnderALockedVersion(t *testing.T) {
 	w := lockedWorld(t)
 	w.location = t.TempDir()
 	w.check(os.RemoveAll(w.path("cache")))
-	w.refusesBuild("app", "not found", "it is in manifest.lock")
+	w.refusesBuild("app", "not found", "it is locked")
 	w.publish("c@1.0.0; a@1.0.0 c:1; b@1.0.0 c:1")
 	w.refusesBuild("app", "b@1.0.0 in registry R: it has digest")
-	w.contains(testenv.Must(w.update("app")), "changed b 1.0.0", "b@1.0.0 now has other bytes than were locked")
+	w.contains(testenv.Must(w.update("app", "b@1.0.0")), "changed b 1.0.0", "b@1.0.0 now has other bytes than were locked")
 }
 
 func TestAReadOnlyFolderGetsNoLock(t *testing.T) {

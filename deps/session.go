@@ -3,6 +3,7 @@ package deps
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -11,6 +12,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/signing"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
@@ -20,32 +22,40 @@ const parallelRequests = 8
 // A session is what a folder shares with its path dependencies, so that nothing is built or fetched twice.
 type session struct {
 	Options
+	dir      string // from which config files are looked for
 	registry func() (*registry.Registry, error)
 	cache    func() (*vendorcache.Cache, error)
 
 	published map[string][]*solver.Package // the registry's versions of a name, newest first
 	built     map[string]*builtPath        // by real path
 	fromPath  map[manifest.Digest]bool
+	ownPins   map[manifest.Digest]bool // those written in the manifests of folders
+	signed    map[signedPackage]*signing.Signature
 	warnings  []string // of path builds
 
-	mu      sync.Mutex
-	fetched map[manifest.Digest]*codec.Package
-	closers []func() error
+	mu        sync.Mutex
+	fetched   map[manifest.Digest]*codec.Package
+	described map[*solver.Package]*registry.Metadata // nil for a listed version that is no package
+	closers   []func() error
 }
 
-func newSession(opts Options) *session {
+func newSession(dir string, opts Options) *session {
 	s := &session{
 		Options:   opts,
+		dir:       dir,
 		published: map[string][]*solver.Package{},
 		built:     map[string]*builtPath{},
 		fromPath:  map[manifest.Digest]bool{},
+		ownPins:   map[manifest.Digest]bool{},
+		signed:    map[signedPackage]*signing.Signature{},
+		described: map[*solver.Package]*registry.Metadata{},
 		fetched:   map[manifest.Digest]*codec.Package{},
 	}
 	s.registry = sync.OnceValues(func() (*registry.Registry, error) {
 		if opts.OpenRegistry != nil {
 			return opts.OpenRegistry()
 		}
-		return registry.Open("", registry.Options{})
+		return registry.OpenConfigured(dir, "", registry.Options{})
 	})
 	s.cache = sync.OnceValues(func() (*vendorcache.Cache, error) {
 		if opts.Cache != nil {
@@ -56,13 +66,26 @@ func newSession(opts Options) *session {
 	return s
 }
 
-// own ends the session on an error, and otherwise leaves that to the graph's Close.
-func (s *session) own(g *Graph, err error) (*Graph, error) {
+// registryName returns the location of the one registry in which name is looked up.
+func (s *session) registryName(name string) string {
+	r, err := s.registry()
 	if err != nil {
-		_ = s.close()
+		return "(none)"
+	}
+	return r.For(name).String()
+}
+
+func (s *session) metadata(ctx context.Context, name, version string) (*registry.Metadata, error) {
+	r, err := s.registry()
+	if err != nil {
 		return nil, err
 	}
-	return g, nil
+	return r.Metadata(ctx, name, version)
+}
+
+// listed returns the versions of name that the registry was found to have, newest first.
+func (s *session) listed(name string) []*solver.Package {
+	return slices.DeleteFunc(slices.Clone(s.published[name]), s.isAbsent)
 }
 
 func (s *session) onClose(release func() error) {

@@ -41,7 +41,7 @@ func TestARegistryCannotPassOnePackageOffAsAnother(t *testing.T) {
 			w.publish("b@2.0.0")
 			w.misstate("b@2.0.0", "a@1.0.0")
 			arrange(w)
-			w.refusesBuild("app", "a@1.0.0", w.digest("a@1.0.0").String())
+			w.refusesBuild("app", w.digest("a@1.0.0").String())
 		})
 	}
 }

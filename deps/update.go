@@ -9,6 +9,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/textedit"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -17,30 +18,17 @@ import (
 // demand; "name@version" asks for that very version. Given none, it also
 // replaces a lock that cannot be read.
 func Update(ctx context.Context, dir string, names []string, opts EditOptions) (*Edit, error) {
-	u, err := parseUpdate(names)
+	defer textedit.LockFolder(ctx, dir)()
+	edited, err := openManifestEdit(dir)
 	if err != nil {
 		return nil, err
 	}
-	defer lockFolder(ctx, dir)()
-	m, _, err := readManifest(dir)
+	g, result, err := Plan(ctx, Request{Dir: dir, Manifest: edited.manifest, Update: append([]string{}, names...)}, opts.Options)
 	if err != nil {
 		return nil, err
 	}
-	s, f := newSession(opts.Options), &folder{dir: dir, manifest: m, update: u}
-	defer s.close()
-	g, err := s.resolve(ctx, f)
-	if err != nil {
-		return nil, err
-	}
-	if err := g.checkUpdated(u); err != nil {
-		return nil, err
-	}
-	if !opts.DryRun {
-		if err := rewriteFiles(f.lockRewrite(g.lockEntries())...); err != nil {
-			return nil, err
-		}
-	}
-	return &Edit{Changes: g.Changes, Warnings: g.Warnings}, nil
+	defer g.Close()
+	return result, edited.save(opts, g.folder.lockRewrite(g.lockEntries()))
 }
 
 // An update says which names are to be chosen anew. Nil covers none.
@@ -74,6 +62,9 @@ func (u *update) covers(name string) bool {
 	return u.all || named
 }
 
+// names reports whether the user gave name, as against updating everything.
+func (u *update) names(name string) bool { return u.covers(name) && !u.all }
+
 // within returns the update as it applies to f. It does not change the lock or
 // etc/vendor of a path dependency, so what those hold still stands.
 func (u *update) within(f *folder) *update {
@@ -106,11 +97,13 @@ func (cs *candidateSource) requestedVersions() (map[string]*solver.Package, erro
 			return nil, err
 		}
 		i := slices.IndexFunc(offers, func(p *solver.Package) bool { return namesVersion(version, p) })
-		if i < 0 {
-			return nil, notFound(fmt.Sprintf("%s@%s was found nowhere: %s", name, version, cs.describeOffers(manifest.Dependency{Name: name})))
+		if i >= 0 {
+			if err := cs.Describe(offers[i : i+1]); err != nil {
+				return nil, err
+			}
 		}
-		if err := cs.Describe(offers[i : i+1]); err != nil {
-			return nil, err
+		if i < 0 || cs.session.isAbsent(offers[i]) {
+			return nil, notFound(fmt.Sprintf("%s@%s was found nowhere: %s", name, version, cs.describeOffers(manifest.Dependency{Name: name})))
 		}
 		requested[name] = offers[i]
 	}
@@ -133,7 +126,7 @@ func (g *Graph) checkUpdated(u *update) error {
 		}
 	}
 	for _, c := range g.Changes {
-		if c.From == c.To && !g.session.fromPath[c.NewDigest] {
+		if c.From == c.To && c.OldDigest != c.NewDigest && !g.session.fromPath[c.NewDigest] && u.versions[c.Name] == c.To {
 			g.Warnings = append(g.Warnings, fmt.Sprintf("%s@%s now has other bytes than were locked, though a published version should never change", c.Name, c.To))
 		}
 	}

@@ -92,7 +92,7 @@ func (w *world) publish(lines string) {
 func (w *world) publishBytes(data []byte, signatures ...*signing.Signature) {
 	pkg := pkgtest.Parse(w, data)
 	w.packages[pkg.Manifest().ID()] = data
-	testenv.Must(testenv.Must(registry.Open(w.location, registry.Options{})).Publish(w.Context(), pkg, registry.PublishOptions{Signatures: signatures}))
+	testenv.Must(testenv.Must(registry.Open(w.location, registry.Options{})).Publish(w.Context(), pkg, registry.PublishOptions{Signatures: signatures, AllowUnmetPins: true}))
 }
 
 // folder writes the folder of name@1.0.0, a library. In its dependencies, <ID> stands for a digest.

@@ -138,7 +138,7 @@ func lock(ctx context.Context, shard string) (release func(), err error) {
 	waiting, cancel := context.WithTimeout(ctx, lockPatience)
 	defer cancel()
 	file := flock.New(filepath.Join(shard, "lock"), flock.SetPermissions(0o666))
-	if _, err := file.TryLockContext(waiting, lockPoll); err != nil && waiting.Err() == nil {
+	if _, err := file.TryLockContext(waiting, lockPoll); err != nil && waiting.Err() == nil && !atomicfs.LocksUnsupported(err) {
 		return nil, fmt.Errorf("cannot lock the cache: %w", err)
 	}
 	release = func() { _ = file.Close() }

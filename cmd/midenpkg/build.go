@@ -35,6 +35,7 @@ The default is the current folder. The same sources always give the same bytes.`
 
 func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Options) (err error) {
 	options.Dependencies = dependencyOptions(cmd)
+	changes := printLockChanges(cmd, &options.Dependencies)
 	var key *signing.SecretKey
 	if keyPath != "" {
 		if key, err = loadSecretKey(cmd, keyPath); err != nil {
@@ -62,9 +63,10 @@ func runBuild(cmd *cobra.Command, source, keyPath string, options builder.Option
 	}
 	value := struct {
 		*builder.Result
-		Signature *signed  `json:"signature"`
-		Warnings  []string `json:"warnings"`
-	}{result, signature, warnings}
+		Signature *signed      `json:"signature"`
+		Changes   []lockChange `json:"changes"`
+		Warnings  []string     `json:"warnings"`
+	}{result, signature, *changes, warnings}
 	return report(cmd, value, func(w *bytes.Buffer) {
 		fmt.Fprintf(w, "built %s (%d bytes)\ndigest %s\n", result.Path, result.Size, result.Digest)
 		if signature != nil {

@@ -25,6 +25,7 @@ func addCommands(root *cobra.Command) {
 		newAddCommand(),
 		newRemoveCommand(),
 		newUpdateCommand(),
+		newOutdatedCommand(),
 		newFetchCommand(),
 		newTreeCommand(),
 		newVendorCommand(),

@@ -45,8 +45,9 @@ func (f *editFlags) report(cmd *cobra.Command, verb string, edit *deps.Edit) err
 	value := struct {
 		Dependencies []dependencyEntry `json:"dependencies"`
 		DryRun       bool              `json:"dry_run"`
+		HeldBack     []deps.Outdated   `json:"held_back"`
 		lockReport
-	}{[]dependencyEntry{}, f.dryRun, newLockReport(cmd, edit.Changes, edit.Warnings)}
+	}{[]dependencyEntry{}, f.dryRun, append([]deps.Outdated{}, edit.HeldBack...), newLockReport(cmd, edit.Changes, edit.Warnings)}
 	for _, d := range edit.Dependencies {
 		value.Dependencies = append(value.Dependencies, dependencyEntry(d))
 	}
@@ -59,6 +60,9 @@ func (f *editFlags) report(cmd *cobra.Command, verb string, edit *deps.Edit) err
 			fmt.Fprintln(w, "nothing to update")
 		} else if f.dryRun {
 			fmt.Fprintln(w, "nothing is written, because of --dry-run")
+		}
+		for _, held := range value.HeldBack {
+			fmt.Fprintf(w, "%s %s exists, but %s\n", held.Name, held.Newest, held.Reason)
 		}
 	})
 }
@@ -74,7 +78,7 @@ func newLockReport(cmd *cobra.Command, changes []deps.Change, warnings []string)
 	warn(cmd, warnings...)
 	r := lockReport{[]lockChange{}, append([]string{}, warnings...)}
 	for _, c := range changes {
-		r.Changes = append(r.Changes, lockChange{c.Name, c.From, c.To, digestOrNull(c.OldDigest), digestOrNull(c.NewDigest), c.String()})
+		r.Changes = append(r.Changes, newLockChange(c))
 	}
 	return r
 }
@@ -87,6 +91,21 @@ type lockChange struct {
 	NewDigest  *manifest.Digest `json:"new_digest"`
 
 	text string
+}
+
+func newLockChange(c deps.Change) lockChange {
+	return lockChange{c.Name, c.From, c.To, digestOrNull(c.OldDigest), digestOrNull(c.NewDigest), c.String()}
+}
+
+// printLockChanges has a command whose result is something else print each change
+// to the lock on standard error. The list fills as the command runs.
+func printLockChanges(cmd *cobra.Command, options *deps.Options) *[]lockChange {
+	changes := []lockChange{}
+	options.LockChanged = func(c deps.Change) {
+		cmd.PrintErrln(c)
+		changes = append(changes, newLockChange(c))
+	}
+	return &changes
 }
 
 func digestOrNull(digest manifest.Digest) *manifest.Digest {

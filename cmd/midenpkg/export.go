@@ -2,8 +2,10 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -11,6 +13,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
@@ -20,11 +23,15 @@ func newExportCommand() *cobra.Command {
 	var options builder.ExportOptions
 	var drop, with []string
 	cmd := &cobra.Command{
-		Use:   "export PKG",
+		Use:   "export PKG|DIR",
 		Short: "Write a package as a .masp file, for the Miden tools",
 		Long: `Verify a package and write it as a .masp file. Names, signatures and sections come from
 etc/masp.toml, which "midenpkg import" writes and you may write by hand. An imported package
 keeps its Miden digest.
+
+Given a package folder, export builds it first, and its lock and keys decide each dependency.
+A built package has neither, so a dependency that it does not pin is the newest that fits;
+--strict refuses that.
 
 --vm names the Miden VM that is to load the file. Without it, export keeps the container
 that the package was imported from, or else goes by its miden-version.
@@ -60,6 +67,8 @@ If the .masp would lack something, export says what and writes nothing. --drop l
 	cmd.Flags().BoolVar(&options.Hashless, "hashless", false, "leave out the node digests that a reader can compute")
 	cmd.Flags().BoolVar(&options.LoadRodata, "load-rodata", false, "make a program load its rodata before it starts; this changes the program hash")
 	cmd.Flags().Bool("offline", false, "make no request; use only the cache and folder registries")
+	cmd.Flags().Bool("strict", false, "refuse a dependency that nothing pins; for a folder, one that is found nowhere")
+	cmd.Flags().Bool("locked", false, "for a folder, fail if "+deps.LockName+" is not up to date; implies --strict")
 	kinds := []string{"all"}
 	for _, kind := range builder.LossKinds() {
 		kinds = append(kinds, string(kind))
@@ -84,12 +93,23 @@ func parseDrop(words []string) (kinds []builder.LossKind, _ error) {
 	return kinds, nil
 }
 
-func runExport(cmd *cobra.Command, path string, with []string, options builder.ExportOptions) error {
+func exportSource(ctx context.Context, path string, options builder.ExportOptions) (*builder.ExportResult, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return builder.ExportFolder(ctx, path, options)
+	}
 	pkg, err := pkgopen.Package(path)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer pkg.Close()
+	result, err := builder.Export(ctx, pkg.Package, options)
+	if _, inPackage := errors.AsType[*codec.FormatError](err); inPackage {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return result, err
+}
+
+func runExport(cmd *cobra.Command, path string, with []string, options builder.ExportOptions) error {
 	for _, path := range with {
 		file, err := pkgopen.Any(path)
 		if err != nil {
@@ -111,16 +131,16 @@ func runExport(cmd *cobra.Command, path string, with []string, options builder.E
 		warn(cmd, warning)
 		warnings = append(warnings, warning)
 	}
-	result, err := builder.Export(cmd.Context(), pkg.Package, options)
-	if _, inPackage := errors.AsType[*codec.FormatError](err); inPackage {
-		return fmt.Errorf("%s: %w", path, err)
-	} else if err != nil {
+	changes := printLockChanges(cmd, &options.Dependencies)
+	result, err := exportSource(cmd.Context(), path, options)
+	if err != nil {
 		return err
 	}
 	value := struct {
 		*builder.ExportResult
-		Warnings []string `json:"warnings"`
-	}{result, warnings}
+		Changes  []lockChange `json:"changes"`
+		Warnings []string     `json:"warnings"`
+	}{result, *changes, warnings}
 	if result.Guessed {
 		printMessage(cmd, "note", fmt.Sprintf("nothing says which Miden VM the code is for, so the file is MASP %s; --vm names a release or a network", result.Format))
 	}

@@ -55,7 +55,7 @@ type treePackage struct {
 
 type treeEdge struct {
 	dependencyEntry
-	Package *int `json:"package"` // an index of Packages; null if found nowhere
+	Package *int `json:"package"` // an index of Packages; null if provided or found nowhere
 }
 
 func newTreeReport(graph *deps.Graph) *treeReport {
@@ -103,7 +103,7 @@ func (r *treeReport) printTree(w *bytes.Buffer) {
 			}
 			w.WriteString(strings.Join(indent[:min(len(indent), deepestIndent)], "") + stem)
 			if e.Package == nil {
-				fmt.Fprintf(w, "%s (%s) found nowhere\n", e.Name, e.terms())
+				fmt.Fprintln(w, joinWords(e.Name, "("+e.terms()+")", onlyIf(!e.Provided, "found nowhere")))
 				continue
 			}
 			to, repeated := &r.Packages[*e.Package], shown[*e.Package]

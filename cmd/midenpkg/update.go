@@ -14,7 +14,10 @@ func newUpdateCommand() *cobra.Command {
 		Long: `Choose versions anew and write them to manifest.lock. Given names, only those
 move, and others as far as they demand; NAME@VERSION takes that very version, even
 an older one. With no names, a lock that cannot be read is replaced.
-The manifest does not change, so pins stay.`,
+The manifest does not change, so pins stay.
+
+A locked version never takes other bytes, and a package never moves between
+etc/vendor and a registry that lacks it, unless you name it as NAME@VERSION.`,
 		Example: `  midenpkg update
   midenpkg update demo/mathlib --dry-run
   midenpkg update demo/mathlib@1.2.0`,

@@ -112,11 +112,20 @@ func (b *Build) Gather(ctx context.Context) (*codec.Contents, error) {
 
 // Encode writes the package to out, and then the lock file.
 func (b *Build) Encode(ctx context.Context, out codec.Output, contents *codec.Contents) (*codec.Package, error) {
+	pkg, err := b.EncodeOnly(ctx, out, contents)
+	if err != nil {
+		return nil, err
+	}
+	return pkg, b.WriteLock()
+}
+
+// EncodeOnly is Encode without the lock file.
+func (b *Build) EncodeOnly(ctx context.Context, out codec.Output, contents *codec.Contents) (*codec.Package, error) {
 	pkg, err := codec.Encode(ctx, out, contents, codec.EncodeOptions{Progress: b.opts.Progress})
 	if err != nil {
 		return nil, b.locate(err)
 	}
-	return pkg, b.dependencies.commit()
+	return pkg, nil
 }
 
 // locate points a fault that shows only in encoding at the manifest line that caused it.

@@ -78,10 +78,13 @@ func (d *dependencies) checkLinks(ctx context.Context, forest *mast.Forest) erro
 	return d.graph.CheckLinks(ctx, forest)
 }
 
-// commit runs once the package is encoded, before it takes its name.
-func (d *dependencies) commit() error {
-	defer d.passOnWarnings()
-	return d.graph.WriteLock()
+// Graph returns the dependencies that Gather resolved.
+func (b *Build) Graph() *deps.Graph { return b.dependencies.graph }
+
+// WriteLock brings the folder's lock up to date, after Gather.
+func (b *Build) WriteLock() error {
+	defer b.dependencies.passOnWarnings()
+	return b.Graph().WriteLock()
 }
 
 func (d *dependencies) close() {

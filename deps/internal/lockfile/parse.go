@@ -3,9 +3,11 @@ package lockfile
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
@@ -19,6 +21,14 @@ const mendHint = `restore the file from version control, or run "midenpkg update
 
 // ErrNewerFormat means that a later midenpkg wrote the file.
 var ErrNewerFormat = errors.New("upgrade midenpkg")
+
+// sourceSyntax admits no character that a shell would act on, since hints quote a source.
+var sourceSyntax = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:registry|vendor|[a-z]+://[\w.:/%+~\[\]-]+)$`)
+})
+
+// IsSource reports whether text may be the source of an entry.
+func IsSource(text string) bool { return sourceSyntax().MatchString(text) }
 
 // Parse reads the file called fileName, and stops at its first fault.
 func Parse(fileName string, data []byte) ([]Entry, error) {
@@ -177,6 +187,11 @@ func (r *reader) readEntry(e *Entry, f field) {
 		e.Version = r.text(f)
 	case "digest":
 		e.Digest = r.digest(f)
+	case "source":
+		e.Source = r.text(f)
+		if !IsSource(e.Source) {
+			r.fail(f.at, "source: want %q, %q or the address of a registry", SourceRegistry, SourceVendor)
+		}
 	case "pinned-only":
 		e.PinnedOnly = r.flag(f)
 	case "nested-only":
@@ -204,6 +219,8 @@ func (r *reader) readDependency(item field) (d manifest.Dependency) {
 			d.Requirement = r.text(f)
 		case "digest":
 			d.Digest = new(r.digest(f))
+		case "provided":
+			d.Provided = r.flag(f)
 		default:
 			r.unknown(f)
 		}

@@ -51,7 +51,7 @@ func Prune(entries []Entry, dependencies []manifest.Dependency) []Entry {
 // answers reports whether e is the package locked for d, which has its name.
 func (e *Entry) answers(d manifest.Dependency) bool {
 	switch {
-	case e.NestedOnly:
+	case e.NestedOnly, d.Provided:
 		return false
 	case d.Path != "":
 		return e.FromPath

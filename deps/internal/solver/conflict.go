@@ -24,6 +24,8 @@ type Conflict struct {
 	Cycles    []string              // such as "a@1.0.0 -> b@2.0.0 -> a@1.0.0"
 	Contested []string              // names that are wanted in different versions
 	Requested []*Package            // entries of Problem.Requested
+	Refused   []*Package            // versions that Problem.Usable ruled out
+	Single    []string              // names that Problem.OneVersion allows no second version of
 	Unmatched []manifest.Dependency // dependencies that nothing on offer meets
 	Through   []string              // the root's own dependencies among all these
 }
@@ -60,6 +62,10 @@ func (s *search) explain(final *rule) *Conflict {
 			needs[r.need.from] = withNeed(needs[r.need.from], *r.need)
 		case r.requested != nil:
 			c.Requested = append(c.Requested, r.requested)
+		case r.refused != nil:
+			c.Refused = append(c.Refused, r.refused)
+		case r.single != "":
+			c.Single = append(c.Single, r.single)
 		case r.cycle != nil:
 			c.Cycles = append(c.Cycles, describeCycle(r.cycle))
 			if first := r.cycle[0]; first.from == s.root {

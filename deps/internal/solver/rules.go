@@ -37,10 +37,11 @@ type key struct {
 type edge struct {
 	key
 	requirement string
+	provided    bool
 }
 
 func edgeOf(d manifest.Dependency) edge {
-	e := edge{key: key{name: d.Name}, requirement: d.Requirement}
+	e := edge{key: key{name: d.Name}, requirement: d.Requirement, provided: d.Provided}
 	if d.Digest != nil {
 		e.pinned, e.digest = true, *d.Digest
 	}
@@ -78,6 +79,8 @@ type rule struct {
 	// Why it is so. The rule that the root is present has no reason.
 	need      *need
 	requested *Package
+	refused   *Package
+	single    string // the name that may have only one version
 	cycle     []*need
 	parents   [2]*rule
 }
@@ -127,7 +130,27 @@ func (s *search) variableFor(d manifest.Dependency) (v *variable, err error) {
 	if requested := s.Requested[k.name]; requested != nil && !k.pinned {
 		s.add((&rule{requested: requested}).with(v, v.where(func(p *Package) bool { return p.Digest != requested.Digest })))
 	}
+	if s.OneVersion {
+		s.addOneVersionRules(v)
+	}
 	return v, nil
+}
+
+// addOneVersionRules makes each pin of v's name exclude the other packages of that name.
+func (s *search) addOneVersionRules(v *variable) {
+	for _, other := range s.byName[v.name] {
+		pin, rest := v, other
+		if !pin.pinned {
+			pin, rest = other, v
+		}
+		if len(pin.offers) == 0 {
+			continue
+		}
+		pinned := pin.offers[0]
+		differing := rest.where(func(p *Package) bool { return p.ID() != pinned.ID() || !p.Pending && p.Digest != pinned.Digest })
+		s.add((&rule{single: v.name}).with(pin, pin.where(func(*Package) bool { return true })).with(rest, differing))
+	}
+	s.byName[v.name] = append(s.byName[v.name], v)
 }
 
 // singleTries is how many versions of a name are described one at a time. Past
@@ -144,6 +167,17 @@ func (s *search) lookInto(v *variable, value int) error {
 	if from.Pending {
 		if err := s.Source.Describe(wanted); err != nil {
 			return err
+		}
+	}
+	if s.Usable != nil && v != s.root {
+		usable, err := s.Usable(from, v.pinned)
+		if err != nil {
+			return err
+		}
+		if !usable {
+			s.add((&rule{refused: from}).with(v, v.where(func(p *Package) bool { return p == from })))
+			v.needs[value] = []*need{}
+			return nil
 		}
 	}
 	needs := make([]*need, len(from.Dependencies))
@@ -172,6 +206,9 @@ func hasEdge(p *Package, e edge) bool {
 }
 
 func (s *search) addNeed(n *need, from *Package) error {
+	if s.Provided != nil && s.Provided(n.dependency) {
+		return nil
+	}
 	requirement, err := semreq.Parse(n.dependency.Requirement)
 	if err != nil {
 		return fmt.Errorf("%s, dependency %s: %w", from.ID(), n.dependency.Name, err)

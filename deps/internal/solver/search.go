@@ -18,6 +18,7 @@ type search struct {
 	Problem
 	root      *variable
 	variables map[key]*variable
+	byName    map[string][]*variable // kept only for OneVersion
 
 	trail []assignment
 	level int
@@ -27,7 +28,7 @@ type search struct {
 }
 
 func newSearch(problem Problem) *search {
-	s := &search{Problem: problem, variables: map[key]*variable{}}
+	s := &search{Problem: problem, variables: map[key]*variable{}, byName: map[string][]*variable{}}
 	s.root = s.newVariable(key{name: s.Root.Name}, []*Package{s.Root})
 	present := s.root.where(func(*Package) bool { return true })
 	s.assign(s.root, present, (&rule{}).with(s.root, s.root.all.without(present)))

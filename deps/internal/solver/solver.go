@@ -18,7 +18,7 @@ import (
 )
 
 // A Package is one version on offer. Of each dependency, only the name, the
-// requirement and the digest count.
+// requirement, the digest and whether it is provided count.
 type Package struct {
 	Name         string
 	Version      *semver.Version
@@ -56,6 +56,12 @@ type Problem struct {
 	// Rank orders names: where two cannot both have their first choice, the lower gets it.
 	// Among equals, a package chooses before the packages that it needs.
 	Rank func(name string) int
+	// OneVersion keeps a pin from coexisting with another version of its name.
+	OneVersion bool
+	// Provided says whether a dependency needs no package at all.
+	Provided func(dependency manifest.Dependency) bool
+	// Usable is asked about a described version before it may be chosen, for a pin or otherwise.
+	Usable func(p *Package, pinned bool) (bool, error)
 	// MayLack says whether to do without a dependency that nothing on offer matches.
 	MayLack func(from *Package, dependency manifest.Dependency) bool
 }

@@ -21,22 +21,31 @@ const section = "dependencies"
 // Set makes the manifest's entry for d.Name say what d says. An entry that
 // exists keeps its place and its spelling.
 func Set(data []byte, d manifest.Dependency) ([]byte, error) {
-	return rewrite(data, func(e *editor) {
-		switch entry := e.Root.Get(section, d.Name); {
-		case entry == nil:
-			e.insertEntry(d.Name, encodeEntry(d))
-		case entry.Kind != tomltree.Table:
-			e.replace(entry.ValueAt, encodeEntry(d))
-		default:
-			e.updateFields(d)
-		}
-	})
+	return SetIn(data, []string{section}, d)
+}
+
+// SetIn is [Set] for a table of dependencies in any TOML file.
+func SetIn(data []byte, table []string, d manifest.Dependency) ([]byte, error) {
+	return rewrite(data, func(e *editor) { e.setEntry(table, d.Name, fieldsOf(d), encodeEntry(d)) })
+}
+
+// SetPath makes the entry for name in [dependencies] have a path and a version, and leaves its other keys.
+func SetPath(data []byte, name, path, version string) ([]byte, error) {
+	fields := []field{{"path", path}, {"version", version}}
+	return rewrite(data, func(e *editor) { e.setEntry([]string{section}, name, fields, encodeFields(fields)) })
 }
 
 // Remove deletes the entry for name, with any comment on its own lines.
 func Remove(data []byte, name string) ([]byte, error) {
-	return rewrite(data, func(e *editor) { e.remove(section, name) })
+	return RemoveFrom(data, []string{section}, name)
 }
+
+// RemoveFrom is [Remove] for a table of dependencies in any TOML file.
+func RemoveFrom(data []byte, table []string, name string) ([]byte, error) {
+	return rewrite(data, func(e *editor) { e.remove(below(table, name)...) })
+}
+
+func below(path []string, key string) []string { return append(slices.Clip(path), key) }
 
 // SetText makes a key of a table, such as the version of [package], a string. The table must have some key.
 func SetText(data []byte, table, key, text string) ([]byte, error) {
@@ -146,8 +155,12 @@ func encodeEntry(d manifest.Dependency) string {
 	if d == (manifest.Dependency{Name: d.Name, Requirement: d.Requirement}) {
 		return tomltree.Quote(d.Requirement)
 	}
+	return encodeFields(fieldsOf(d))
+}
+
+func encodeFields(fields []field) string {
 	var pairs []string
-	for _, f := range fieldsOf(d) {
+	for _, f := range fields {
 		if f.value != "" {
 			pairs = append(pairs, f.key+" = "+f.encoded())
 		}
@@ -155,53 +168,82 @@ func encodeEntry(d manifest.Dependency) string {
 	return "{ " + strings.Join(pairs, ", ") + " }"
 }
 
+// setEntry gives an entry its fields. whole is their value, for an entry that is no table yet.
+func (e *editor) setEntry(table []string, name string, fields []field, whole string) {
+	switch entry := e.Root.Get(below(table, name)...); {
+	case entry == nil:
+		e.insertEntry(table, name, whole)
+	case entry.Kind != tomltree.Table:
+		e.replace(entry.ValueAt, whole)
+	default:
+		e.updateFields(below(table, name), fields)
+	}
+}
+
 // updateFields adds before it removes, so that there is always a key to insert beside.
-func (e *editor) updateFields(d manifest.Dependency) {
-	for _, f := range fieldsOf(d) {
-		switch node := e.Root.Get(section, d.Name, f.key); {
+func (e *editor) updateFields(entry []string, fields []field) {
+	for _, f := range fields {
+		switch node := e.Root.Get(below(entry, f.key)...); {
 		case f.value == "":
 		case node == nil:
-			siblings := e.statementsUnder(section, d.Name)
-			e.insertAfter(siblings[len(siblings)-1], []string{section, d.Name, f.key}, f.encoded())
+			siblings := e.statementsUnder(entry...)
+			e.insertAfter(siblings[len(siblings)-1], below(entry, f.key), f.encoded())
 		case !f.isSpelt(node.Text):
 			e.replace(node.ValueAt, f.encoded())
 		}
 	}
-	for _, f := range fieldsOf(d) {
-		if node := e.Root.Get(section, d.Name, f.key); f.value == "" && node != nil && node.Text != "false" {
-			e.remove(section, d.Name, f.key)
+	for _, f := range fields {
+		if node := e.Root.Get(below(entry, f.key)...); f.value == "" && node != nil && node.Text != "false" {
+			e.remove(below(entry, f.key)...)
 		}
 	}
 }
 
 // insertEntry keeps a sorted list sorted, and otherwise adds at its end.
-func (e *editor) insertEntry(name, value string) {
-	path, pair := []string{section, name}, tomltree.QuoteKey(name)+" = "+value
+func (e *editor) insertEntry(table []string, name, value string) {
+	depth, path, pair := len(table), below(table, name), tomltree.QuoteKey(name)+" = "+value
 	var header, entries []tomltree.Statement
-	for _, s := range e.statementsUnder(section) {
-		if s.Header && len(s.Path) == 1 {
+	for _, s := range e.statementsUnder(table...) {
+		if s.Header && len(s.Path) == depth {
 			header = append(header, s)
-		} else if !s.Header && len(s.Path) > 1 && s.Scope <= 1 {
+		} else if !s.Header && len(s.Path) > depth && s.Scope <= depth {
 			entries = append(entries, s)
 		}
 	}
 	place := len(entries)
-	if slices.IsSortedFunc(entries, func(a, b tomltree.Statement) int { return strings.Compare(a.Path[1], b.Path[1]) }) {
-		place, _ = slices.BinarySearchFunc(entries, name, func(s tomltree.Statement, name string) int { return strings.Compare(s.Path[1], name) })
+	if slices.IsSortedFunc(entries, func(a, b tomltree.Statement) int { return strings.Compare(a.Path[depth], b.Path[depth]) }) {
+		place, _ = slices.BinarySearchFunc(entries, name, func(s tomltree.Statement, name string) int { return strings.Compare(s.Path[depth], name) })
 	}
 
-	switch table, text := e.Root.Get(section), e.Source.Text; {
+	title := "[" + strings.Join(table, ".") + "]\n"
+	switch braces, within := e.innermostBraces(table); {
 	case place > 0:
 		e.insertAfter(entries[place-1], path, value)
 	case header != nil:
 		e.insert(e.lineEnd(header[0].At.End), e.indent(append(entries, header[0])[0].At.Start)+pair+"\n")
 	case entries != nil:
 		e.insertAfter(entries[len(entries)-1], path, value)
-	case table != nil && table.Form == tomltree.Inline:
-		e.insert(table.ValueAt.Start+1, " "+pair+" ")
-	case strings.HasSuffix(text, "\n\n"):
-		e.insert(len(text), "["+section+"]\n"+pair+"\n")
+	case braces != nil:
+		pair = strings.Join(below(table[within:], pair), ".")
+		if len(braces.Children) > 0 {
+			e.insert(braces.ValueAt.Start+1, " "+pair+",")
+		} else {
+			e.insert(braces.ValueAt.Start+1, " "+pair+" ")
+		}
+	case strings.HasSuffix(e.Source.Text, "\n\n"):
+		e.insert(len(e.Source.Text), title+pair+"\n")
 	default:
-		e.insert(len(text), "\n["+section+"]\n"+pair+"\n")
+		e.insert(len(e.Source.Text), "\n"+title+pair+"\n")
 	}
+}
+
+// innermostBraces finds the last inline table on the way to path, to which no
+// header can add, and how many keys of path lead to it.
+func (e *editor) innermostBraces(path []string) (*tomltree.Node, int) {
+	for depth := len(path); depth > 0; depth-- {
+		if node := e.Root.Get(path[:depth]...); node != nil && node.Kind == tomltree.Table && node.Form == tomltree.Inline {
+			return node, depth
+		}
+	}
+	return nil, 0
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/codec"
-	"github.com/midenpkg/midenpkg/internal/base/semreq"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -34,22 +33,6 @@ func (ex *exporter) gatherVendored() error {
 		}
 	}
 	return nil
-}
-
-// Meets reports whether pkg is one that the dependency admits.
-func Meets(pkg *codec.Package, dep manifest.Dependency) bool {
-	if dep.Digest != nil {
-		return pkg.Digest() == *dep.Digest
-	}
-	m := pkg.Manifest()
-	return m.Name == dep.Name && Admits(dep.Requirement, m.Version)
-}
-
-// Admits reports whether a requirement admits a version.
-func Admits(requirement, version string) bool {
-	r, requirementErr := semreq.Parse(requirement)
-	v, versionErr := semreq.ParseVersion(version)
-	return requirementErr == nil && versionErr == nil && r.Admits(v)
 }
 
 // dependencies records what the exported code needs beside it: what the package

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -67,7 +68,7 @@ func (ex *exporter) needsOf(pkg *codec.Package) ([]*codec.Package, error) {
 }
 
 func meeting(packages []*codec.Package, dep manifest.Dependency) *codec.Package {
-	if i := slices.IndexFunc(packages, func(pkg *codec.Package) bool { return Meets(pkg, dep) }); i >= 0 {
+	if i := slices.IndexFunc(packages, func(pkg *codec.Package) bool { return dependency.MetBy(dep, pkg) }); i >= 0 {
 		return packages[i]
 	}
 	return nil
