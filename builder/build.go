@@ -19,10 +19,13 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/source"
+	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sysroot"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/mast"
 )
 
 // Options adjust [Build]. The zero value suits most uses.
@@ -34,6 +37,13 @@ type Options struct {
 
 	// Dependencies says how they are resolved. Its BuildPath defaults to [BuildPath].
 	Dependencies deps.Options
+
+	// Sysroot, if set, is the folder of a Miden toolchain. Code that a package expects
+	// of the standard packages is checked against it.
+	Sysroot string
+
+	// With offers packages for the dependencies that .masp inputs of [BuildAll] record.
+	With []*codec.Package
 
 	// Label stands for the package folder in messages. The default is its path.
 	Label string
@@ -52,6 +62,8 @@ type Result struct {
 	Version string          `json:"version"`
 	Digest  manifest.Digest `json:"digest"`
 	Size    int64           `json:"size"`
+
+	MidenDigest *mast.Digest `json:"miden_digest"` // of a package that was made from a .masp
 }
 
 // FileName is the usual name of the package that m describes, such as demo-wallet@1.0.0.mpkg.
@@ -60,44 +72,79 @@ func FileName(m *manifest.Manifest) string { return strings.ReplaceAll(m.ID(), "
 // Build packs the folder dir. It replaces only an earlier package, never a file of another kind.
 // After an error or a kill, a file that was at the output's path is as it was.
 func Build(ctx context.Context, dir string, opts Options) (*Result, error) {
-	b, err := source.Open(dir, source.Options{Dependencies: opts.Dependencies, Label: opts.Label, Warn: opts.Warn, Progress: opts.Progress})
+	b, err := source.Open(dir, sourceOptions(opts, sysroot.New(opts.Sysroot)))
 	if err != nil {
 		return nil, err
 	}
 	defer b.Close()
-	path := outputPath(opts.Output, b.Manifest())
-	if err := b.ProtectFrom(path); err != nil {
+	var out outputs
+	defer out.discard()
+	result, _, err := out.addFolder(ctx, b, opts.Output)
+	if err != nil {
 		return nil, err
+	}
+	if err := out.batch.Commit(); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func sourceOptions(opts Options, toolchain *sysroot.Sysroot) source.Options {
+	return source.Options{Dependencies: opts.Dependencies, Sysroot: toolchain, Label: opts.Label, Warn: opts.Warn, Progress: opts.Progress}
+}
+
+// outputs are package files that take their names together. Always defer discard.
+type outputs struct {
+	batch  atomicfs.Batch
+	prunes []func()
+	staged map[string]string // where each package lies until then, by its name
+}
+
+func (o *outputs) discard() {
+	o.batch.Discard()
+	for _, prune := range o.prunes {
+		prune()
+	}
+}
+
+// add has encode write the package that will be at path.
+func (o *outputs) add(path string, encode func(codec.Output) (*codec.Package, error)) (*Result, *codec.Package, error) {
+	if err := filekind.Mpkg.CheckOutput(path); err != nil {
+		return nil, nil, err
+	}
+	prune, err := atomicfs.MakeFolder(filepath.Dir(path))
+	if err != nil {
+		return nil, nil, err
+	}
+	o.prunes = append(o.prunes, prune)
+	file, err := o.batch.Create(path, 0o666)
+	if err != nil {
+		return nil, nil, err
+	}
+	pkg, err := encode(file)
+	if err != nil {
+		return nil, nil, err
+	}
+	if o.staged == nil {
+		o.staged = map[string]string{}
+	}
+	o.staged[pkg.Manifest().Name] = file.Name()
+	return &Result{Path: path, Name: pkg.Manifest().Name, Version: pkg.Manifest().Version, Digest: pkg.Digest(), Size: pkg.Size()}, pkg, nil
+}
+
+func (o *outputs) addFolder(ctx context.Context, b *source.Build, output string) (*Result, *codec.Package, error) {
+	path := outputPath(output, b.Manifest())
+	if err := b.ProtectFrom(path); err != nil {
+		return nil, nil, err
 	}
 	contents, err := b.Gather(ctx)
 	if err != nil {
-		return nil, err
-	}
-	if err := filekind.Mpkg.CheckOutput(path); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if err := b.CheckOutsideExtras(path); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-
-	prune, err := atomicfs.MakeFolder(filepath.Dir(path))
-	if err != nil {
-		return nil, err
-	}
-	defer prune()
-	out, err := atomicfs.Create(path, 0o666)
-	if err != nil {
-		return nil, err
-	}
-	defer out.Discard()
-	pkg, err := b.Encode(ctx, out, contents)
-	if err != nil {
-		return nil, err
-	}
-	if err := out.Commit(); err != nil {
-		return nil, err
-	}
-	return &Result{Path: path, Name: b.Manifest().Name, Version: b.Manifest().Version, Digest: pkg.Digest(), Size: pkg.Size()}, nil
+	return o.add(path, func(file codec.Output) (*codec.Package, error) { return b.Encode(ctx, file, contents) })
 }
 
 // BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].

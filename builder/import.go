@@ -1,29 +1,24 @@
 package builder
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 
-	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
-	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
-
-// importedCode is where [Import] puts the forest.
-const importedCode = layout.CodeFolder + "/code" + layout.CodeExtension
 
 // ImportOptions adjust [Import].
 type ImportOptions struct {
@@ -33,6 +28,14 @@ type ImportOptions struct {
 
 	// Force replaces a package folder at Dir. Without it the error matches fs.ErrExist.
 	Force bool
+
+	// Update gives a folder that was imported before the new code. The author's edits
+	// of its manifest and WIT, its lock and its other files are kept.
+	Update bool
+
+	// Name and Version replace the file's own in the manifest. Namespace is put in
+	// front of its name, and of the names of its dependencies. The Miden digest stays.
+	Name, Namespace, Version string
 
 	// Debug keeps the debug data, so that [Export] can restore it.
 	Debug bool
@@ -57,7 +60,7 @@ type ImportResult struct {
 	WIT string `json:"wit"`
 
 	// Dependencies are the packages that it needs in order to run, by their
-	// upstream names. They are in etc/masp.toml and not in the manifest.
+	// upstream names.
 	Dependencies []string `json:"dependencies"`
 
 	Renames []Rename `json:"renames"`
@@ -77,79 +80,187 @@ type Rename struct {
 // Import turns the .masp file at file into a package folder that [Build] takes.
 // After an error nothing has changed.
 func Import(ctx context.Context, file string, opts ImportOptions) (*ImportResult, error) {
-	p, err := readMASP(file)
+	results, err := ImportAll(ctx, []string{file}, opts)
 	if err != nil {
 		return nil, err
 	}
-	imported, err := maspconv.Import(p, opts.Debug)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file, err)
-	}
-	m := imported.Manifest
-	target := filepath.Clean(cmp.Or(opts.Dir, path.Base(m.Name)))
-	atomicfs.Sweep(filepath.Dir(target))
-	replace, err := checkImportTarget(target, file, opts.Force)
-	if err != nil {
-		return nil, err
-	}
-
-	prune, err := atomicfs.MakeFolder(filepath.Dir(target))
-	if err != nil {
-		return nil, err
-	}
-	defer prune()
-	stage, err := atomicfs.StageDir(filepath.Dir(target))
-	if err != nil {
-		return nil, err
-	}
-	defer stage.Discard()
-	im := &folderImport{Imported: imported, source: p, file: file, opts: opts, stage: stage.Path(), result: ImportResult{
-		Path: target, Name: m.Name, Version: m.Version, MASPDigest: imported.Meta.Digest, MidenDigest: imported.Meta.Digest, Dependencies: []string{}, Renames: []Rename{},
-		DebugBytes: imported.DebugBytes, DebugKept: m.Debug,
-	}}
-	if err := cmp.Or(im.writeAll(), ctx.Err()); err != nil {
-		return nil, err
-	}
-	commit := stage.CommitNew
-	if replace {
-		commit = stage.Commit
-	}
-	if err := commit(target); errors.Is(err, fs.ErrExist) {
-		return nil, existsError(target)
-	} else if err != nil {
-		return nil, err
-	}
-	im.report()
-	return &im.result, nil
+	return results[0], nil
 }
 
-func readMASP(file string) (*masp.Package, error) {
-	info, err := os.Stat(file)
-	switch {
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", file, diag.Cause(err))
-	case info.IsDir():
-		return nil, diag.WithHint(fmt.Errorf("%s is a folder, not a .masp package", file), "name the file; the Miden compiler leaves it under target/miden/")
-	case !info.Mode().IsRegular():
-		return nil, fmt.Errorf("%s is not a regular file", file)
-	case info.Size() > maspconv.MaxFileBytes:
-		return nil, fmt.Errorf("%s is %w of %d bytes", file, codec.ErrTooLarge, maspconv.MaxFileBytes)
+// ImportAll is [Import] for several files, and returns each result after those that it depends
+// on. With more than one, Dir is the folder in which each gets its own, and their manifests
+// name each other by path. All files and targets are checked before any folder is written.
+func ImportAll(ctx context.Context, files []string, opts ImportOptions) ([]*ImportResult, error) {
+	if len(files) > 1 && opts.Name != "" {
+		return nil, fmt.Errorf("%d packages cannot all be called %s", len(files), opts.Name)
 	}
-	data, err := os.ReadFile(file)
+	inputs := make([]compiled.Input, len(files))
+	for i, file := range files {
+		inputs[i] = compiled.Input{File: file, Name: opts.Name, Namespace: opts.Namespace, Version: opts.Version, Debug: opts.Debug, WITDeps: opts.WITDeps}
+	}
+	imports, err := planImports(ctx, inputs, opts)
 	if err != nil {
 		return nil, err
 	}
-	p, err := masp.Decode(data)
+	var results []*ImportResult
+	for _, im := range imports {
+		if err := im.write(ctx); err != nil {
+			return nil, err
+		}
+		tell(opts.Warn, im.warnings())
+		results = append(results, im.result())
+	}
+	return results, nil
+}
+
+// A folderImport is one package on its way into a folder.
+type folderImport struct {
+	*compiled.Package
+	target  string
+	replace bool             // there is a folder at target
+	update  *compiled.Update // if set, that folder is changed and not replaced
+}
+
+func planImports(ctx context.Context, inputs []compiled.Input, opts ImportOptions) (imports []*folderImport, err error) {
+	packages, err := compiled.ReadAll(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	targets := map[*compiled.Package]string{}
+	var members []compiled.Member
+	for i, p := range packages {
+		targets[p] = filepath.Join(opts.Dir, path.Base(p.Manifest.Name))
+		if len(packages) == 1 && opts.Dir != "" {
+			targets[p] = filepath.Clean(opts.Dir)
+		}
+		// A manifest that packs debug data goes on doing so.
+		if folder, err := compiled.OpenFolder(targets[p]); opts.Update && err == nil && folder.Manifest.Debug && !inputs[i].Debug {
+			inputs[i].Debug = true
+			return planImports(ctx, inputs, opts)
+		}
+		members = append(members, compiled.Member{Label: p.Input.File, Name: path.Base(p.Manifest.Name), Loads: p.Loads})
+	}
+	if err := compiled.CheckTogether(members); err != nil {
+		return nil, err
+	}
+	index := compiled.NewIndex(packages)
+	for _, p := range index.Ordered(packages) {
+		for _, record := range p.Needs {
+			if other := index.Meeting(p, record); other != nil {
+				p.Meet(record, manifest.Dependency{Name: other.Manifest.Name, Requirement: compiled.Exactly(other.Manifest.Version), Path: "../" + filepath.Base(targets[other])})
+			}
+		}
+		im := &folderImport{Package: p, target: targets[p]}
+		if err := im.checkTarget(opts); err != nil {
+			return nil, err
+		}
+		imports = append(imports, im)
+	}
+	return imports, nil
+}
+
+func (im *folderImport) checkTarget(opts ImportOptions) (err error) {
+	atomicfs.Sweep(filepath.Dir(im.target))
+	if _, statErr := os.Lstat(filepath.Join(im.target, manifest.FileName)); !opts.Update || statErr != nil {
+		im.replace, err = checkImportTarget(im.target, im.Input.File, opts.Force)
+		return err
+	}
+	folder, err := compiled.OpenFolder(im.target)
 	if err == nil {
-		return p, nil
+		im.update, err = im.Update(folder)
 	}
-	err = fmt.Errorf("%s: %w", file, err)
-	if filekind.Of(file) == filekind.Mpkg {
-		err = diag.WithHint(err, "`midenpkg unpack` gives its folder")
-	} else if _, forestErr := masp.ReadForest(data); forestErr == nil {
-		err = diag.WithHint(err, "such a file needs no import: put it in the lib/ of a folder from `midenpkg init`")
+	return err
+}
+
+func (im *folderImport) write(ctx context.Context) error {
+	if im.update != nil {
+		return im.writeUpdate()
 	}
-	return nil, err
+	files, err := im.Files()
+	if err != nil {
+		return err
+	}
+	prune, err := atomicfs.MakeFolder(filepath.Dir(im.target))
+	if err != nil {
+		return err
+	}
+	defer prune()
+	stage, err := atomicfs.StageDir(filepath.Dir(im.target))
+	if err != nil {
+		return err
+	}
+	defer stage.Discard()
+	for name, data := range files {
+		file := filepath.Join(stage.Path(), filepath.FromSlash(name))
+		if err = os.MkdirAll(filepath.Dir(file), 0o777); err == nil {
+			err = os.WriteFile(file, data, 0o666)
+		}
+		if err != nil {
+			return fmt.Errorf("write %s: %w", filepath.Join(im.target, filepath.FromSlash(name)), diag.Cause(err))
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	commit := stage.CommitNew
+	if im.replace {
+		commit = stage.Commit
+	}
+	if err = commit(im.target); errors.Is(err, fs.ErrExist) {
+		return existsError(im.target)
+	}
+	return err
+}
+
+// writeUpdate changes etc/masp.toml last. Until then the folder reads as the old import, so a killed update can be run again.
+func (im *folderImport) writeUpdate() error {
+	var batch atomicfs.Batch
+	defer batch.Discard()
+	for _, name := range im.update.Remove {
+		if err := batch.Remove(filepath.Join(im.target, filepath.FromSlash(name))); err != nil {
+			return err
+		}
+	}
+	const last = layout.ExtrasFolder + "/" + maspmeta.Path
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(im.update.Write)), func(name string) bool { return name == last })
+	for _, name := range append(names, last) {
+		target := filepath.Join(im.target, filepath.FromSlash(name))
+		if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
+			return err
+		}
+		file, err := batch.Create(target, 0o666)
+		if err != nil {
+			return err
+		}
+		if _, err := file.Write(im.update.Write[name]); err != nil {
+			return err
+		}
+	}
+	return batch.Commit()
+}
+
+func (im *folderImport) warnings() []string {
+	if im.DebugBytes == 0 || im.Input.Debug {
+		return im.Warnings
+	}
+	return append(im.Warnings, fmt.Sprintf("%d bytes of debug data (source lines, names, messages of assertions) are left out; --debug keeps them", im.DebugBytes))
+}
+
+func (im *folderImport) result() *ImportResult {
+	result := &ImportResult{
+		Path: im.target, Name: im.Manifest.Name, Version: im.Manifest.Version, MASPDigest: im.Meta.Digest, MidenDigest: im.Meta.Digest,
+		WIT: "exports", Dependencies: []string{}, Renames: []Rename{}, DebugBytes: im.DebugBytes, DebugKept: im.Manifest.Debug,
+	}
+	if im.OwnWIT {
+		result.WIT = "section"
+	}
+	for _, d := range im.Meta.Dependencies {
+		result.Dependencies = append(result.Dependencies, d.Name)
+	}
+	for _, r := range im.Renames {
+		result.Renames = append(result.Renames, Rename(r))
+	}
+	return result
 }
 
 // checkImportTarget reports whether there is a folder at target that may be replaced.
@@ -199,61 +310,6 @@ func encloses(dir fs.FileInfo, path string) bool {
 		}
 	}
 	return false
-}
-
-// A folderImport fills a staging folder.
-type folderImport struct {
-	*maspconv.Imported
-	source *masp.Package
-	file   string
-	opts   ImportOptions
-	stage  string
-	result ImportResult
-}
-
-func (im *folderImport) warnf(format string, args ...any) {
-	im.Warnings = append(im.Warnings, fmt.Sprintf(format, args...))
-}
-
-func (im *folderImport) write(name string, data []byte) error {
-	file := filepath.Join(im.stage, filepath.FromSlash(name))
-	if err := cmp.Or(os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, data, 0o666)); err != nil {
-		return fmt.Errorf("write %s: %w", filepath.Join(im.result.Path, filepath.FromSlash(name)), diag.Cause(err))
-	}
-	return nil
-}
-
-func (im *folderImport) writeAll() error {
-	if name := im.source.Name; name != im.Manifest.Name {
-		im.result.Renames = append(im.result.Renames, Rename{"package", name, im.Manifest.Name})
-	}
-	if err := im.writeComponent(); err != nil { // first, since it can add dependencies
-		return err
-	}
-	im.Extras[maspmeta.Path] = im.Meta.Encode()
-	if len(im.Extras[maspmeta.Path]) > maspmeta.MaxFileBytes || len(im.Extras) > codec.MaxExtras {
-		return fmt.Errorf("%s: its exports and sections are %w of %d bytes in etc/%s, or of %d files",
-			im.file, codec.ErrTooLarge, maspmeta.MaxFileBytes, maspmeta.Path, codec.MaxExtras)
-	}
-	for name, data := range im.Extras {
-		if err := im.write(layout.ExtrasFolder+"/"+name, data); err != nil {
-			return err
-		}
-	}
-	return cmp.Or(im.write(manifest.FileName, im.Manifest.Encode()), im.write(importedCode, im.Forest.Encode()))
-}
-
-func (im *folderImport) report() {
-	for _, d := range im.Meta.Dependencies {
-		im.result.Dependencies = append(im.result.Dependencies, d.Name)
-	}
-	if im.source.Version == "" {
-		im.warnf("the package has no version; the manifest says %s", im.Manifest.Version)
-	}
-	if im.DebugBytes > 0 && !im.opts.Debug {
-		im.warnf("%d bytes of debug data (source lines, names, messages of assertions) are left out; --debug keeps them", im.DebugBytes)
-	}
-	tell(im.opts.Warn, im.Warnings)
 }
 
 func tell(warn func(string), warnings []string) {

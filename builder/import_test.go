@@ -203,7 +203,7 @@ func TestSignaturesTooLargeForWITStillBuild(t *testing.T) {
 	p.Exports[0].Signature = &masp.Signature{Params: []masp.Type{huge}}
 	file := savedMASP(t, p)
 	_, warnings := importedFolder(t, file, builder.ImportOptions{})
-	wantText(t, warnings, "component.wit leaves out the signatures")
+	wantText(t, warnings, "in.masp leaves out the signatures")
 	checkSurvives(t, file)
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sysroot"
 	"github.com/midenpkg/midenpkg/masp"
 )
 
@@ -25,6 +26,7 @@ roots, external nodes, rodata segments, dependencies and extras. FILE is a .mpkg
 
 "digest" identifies a .mpkg. "Miden digest" is the one by which the Miden tools know the
 package, and which their pins hold. --commitments adds every hash that they make of a .masp.
+If a Miden toolchain is installed, external nodes are shown by the names that it has for them.
 
 inspect reads no bulk data, so it is as quick on a large package as on a
 small one. For the same reason it does not verify: it shows what the file claims.
@@ -48,6 +50,7 @@ that is used twice is drawn once, and the roots of procedures have a heavy borde
 	}
 	graph.add(cmd)
 	cmd.Flags().BoolVar(&commitments, "commitments", false, "also show the commitments of a .masp that has them, which hashes all of it")
+	addSysrootFlag(cmd)
 	addJSONFlag(cmd)
 	return cmd
 }
@@ -73,6 +76,11 @@ func runInspect(cmd *cobra.Command, path string, withCommitments bool) error {
 		}
 	}
 	warn(cmd, d.AllWarnings()...)
+	dir, err := sysrootFor(cmd, path)
+	if err != nil {
+		return err
+	}
+	warn(cmd, sysroot.New(dir).Explain(file.File, d)...)
 	if err := report(cmd, value, func(w *bytes.Buffer) { printDescription(w, d, value.Commitments) }); err != nil || len(d.Problems) == 0 {
 		return err
 	}

@@ -33,7 +33,7 @@ func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitme
 		start := d.Start != nil && *d.Start == r.Digest
 		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+d.StartRole()+")"), onlyIf(r.External, "(external)"))}
 	})
-	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String()} })
+	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String(), d.ExternalNames[digest]} })
 	printList(w, "Segments", d.Segments, func(s describe.Segment) []string {
 		return []string{fmt.Sprintf("word %#x", s.Base), describe.Size(s.Size)}
 	})

@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps/registry/internal/httpclient"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -72,6 +73,12 @@ func (r *Registry) unmetPin(d manifest.Dependency, other *Metadata) error {
 
 // checkDependencies refuses a pin that the package's users could not meet, and warns of any other such dependency.
 func (u *Upload) checkDependencies(ctx context.Context, all *Registry, earlier []*Upload, allowUnmetPins bool) error {
+	if records, err := maspconv.UnmetRecords(u.pkg); err != nil {
+		return err
+	} else if len(records) > 0 && !allowUnmetPins {
+		return diag.WithHint(fmt.Errorf("its code was compiled against %.80q with Miden digest %s, which it does not pin, so its users would not get that package", records[0].Name, records[0].Digest),
+			"give both .masp files to `midenpkg build`; in a folder, list that package under [dependencies] and build with --strict, or mark it `provided = true`")
+	}
 	for _, d := range u.metadata.Dependencies {
 		if dependency.IsProvided(d) || slices.ContainsFunc(earlier, func(e *Upload) bool { return dependency.MetBy(d, e.pkg) }) {
 			continue

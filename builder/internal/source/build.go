@@ -13,12 +13,14 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/sysroot"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
 // Options are those of builder.Options that concern reading.
 type Options struct {
 	Dependencies deps.Options
+	Sysroot      *sysroot.Sysroot
 	Label        string
 	Warn         func(warning string)
 	Progress     func(done, total int64)
@@ -94,10 +96,16 @@ func (b *Build) Gather(ctx context.Context) (*codec.Contents, error) {
 	if err := errors.Join(err, componentErr); err != nil {
 		return nil, err
 	}
+	meta := b.prepareNames(extras, forest)
+	if err := b.checkRecords(meta, forest); err != nil {
+		return nil, err
+	}
 	if err := resolved.checkLinks(ctx, forest); err != nil {
 		return nil, err
 	}
-	b.prepareNames(extras, forest)
+	if err := b.checkToolchain(meta, forest); err != nil {
+		return nil, err
+	}
 	b.warnOfStrays(forest)
 
 	stored := *b.manifest

@@ -16,12 +16,12 @@ import (
 
 // prepareNames makes etc/masp.toml the same however it was saved or checked out.
 // It also shows at build time what would stop an export later, perhaps after publishing.
-func (b *Build) prepareNames(found *extras, forest *mast.Forest) {
+// The result is nil if there is no such file, or if it does not parse.
+func (b *Build) prepareNames(found *extras, forest *mast.Forest) (meta *maspmeta.File) {
 	const path = extrasPrefix + maspmeta.Path
 	if !b.folder.Has(path) {
-		return
+		return nil
 	}
-	var meta *maspmeta.File
 	data, err := b.folder.read(path, maspmeta.MaxFileBytes)
 	if err == nil {
 		meta, err = maspmeta.Parse(b.folder.name(path), data, maspmeta.Module(b.manifest))
@@ -32,7 +32,7 @@ func (b *Build) prepareNames(found *extras, forest *mast.Forest) {
 	}
 	if err != nil {
 		b.warnf("`midenpkg export` will refuse this package:\n%s", diag.Text(err))
-		return
+		return meta
 	}
 	// Text with a carriage return left in it could change again in the build of the unpacked folder.
 	text, err := textfile.Decode(path, data)
@@ -40,6 +40,7 @@ func (b *Build) prepareNames(found *extras, forest *mast.Forest) {
 	if err == nil && i >= 0 && !strings.Contains(text, "\r") {
 		found.files[i].Data = io.NewSectionReader(strings.NewReader(text), 0, int64(len(text)))
 	}
+	return meta
 }
 
 // dropStaleOriginals leaves out the files that import kept if lib/ now holds other

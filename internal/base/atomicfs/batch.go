@@ -19,7 +19,11 @@ type step struct {
 
 // Create is like the function [Create]. The file is committed with the batch.
 func (b *Batch) Create(target string, perm fs.FileMode) (*File, error) {
-	file, err := Create(target, perm)
+	// A sweep for each file would try the locks of all those before it.
+	if n := len(b.steps); n == 0 || filepath.Dir(b.steps[n-1].target) != filepath.Dir(target) {
+		Sweep(filepath.Dir(target))
+	}
+	file, err := create(target, perm)
 	if err == nil {
 		b.steps = append(b.steps, step{File: file})
 	}

@@ -17,6 +17,7 @@ type Dir struct {
 // StageDir makes an empty staging folder inside parent, which must exist.
 // Left uncommitted, it serves as a temporary folder that outlives no kill for long.
 func StageDir(parent string) (*Dir, error) {
+	Sweep(parent)
 	s, err := newScratch(parent)
 	if err != nil {
 		return nil, err

@@ -17,6 +17,11 @@ type File struct {
 
 // Create starts the file that will be at target, whose folder must exist.
 func Create(target string, perm fs.FileMode) (*File, error) {
+	Sweep(filepath.Dir(target))
+	return create(target, perm)
+}
+
+func create(target string, perm fs.FileMode) (*File, error) {
 	// Renaming over a device such as /dev/null would destroy it.
 	if info, err := os.Stat(target); err == nil && !info.Mode().IsRegular() {
 		return nil, WriteError(target, errors.New("it exists and is not a regular file"))

@@ -65,7 +65,6 @@ func LocksUnsupported(err error) bool {
 func newScratch(parent string) (*scratch, error) {
 	inUse.Add(1) // the folder exists before it is claimed
 	defer inUse.Add(-1)
-	Sweep(parent)
 	for range claimAttempts {
 		dir, err := os.MkdirTemp(parent, scratchPrefix)
 		if err != nil {

@@ -125,7 +125,7 @@ func TestJSONKeys(t *testing.T) {
 		`"mast":{"version":"0.0.4","vm_releases":"` + mast.Version4.VMReleases() + `","nodes":0,"advice_entries":0},` +
 		`"wit":{"package":"demo:empty","items":[{"kind":"world","path":"demo:empty/empty","signature":"world demo:empty/empty","imported":false,"exported":false,"foreign":false}]},` +
 		`"exports":[],"roots":[],"externals":[],"segments":[],"dependencies":[{"name":"dep","requirement":"1","digest":null,"vendored":false,"provided":false}],` +
-		`"extras":[],"vendored":[],"problems":[],"warnings":[]}`
+		`"extras":[],"vendored":[],"external_names":{},"problems":[],"warnings":[]}`
 	if err != nil || string(got) != want {
 		t.Errorf("got  %s, %v\nwant %s", got, err, want)
 	}

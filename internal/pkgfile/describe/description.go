@@ -58,6 +58,9 @@ type Description struct {
 	Extras       []Extra       `json:"extras"`
 	Vendored     []Vendored    `json:"vendored"`
 
+	// ExternalNames has the paths under which an installed toolchain exports some of Externals.
+	ExternalNames map[mast.Digest]string `json:"external_names"`
+
 	// Problems has a message for each part that could not be read, and is left empty above.
 	Problems []string `json:"problems"`
 	// Warnings are about optional data, whose faults do not make a package invalid.
@@ -203,7 +206,7 @@ func newDescription(header Header, size int64) *Description {
 		Header: header, Size: size, Loads: loadsOn(nil),
 		Authors: []string{}, Keywords: []string{},
 		Sections: []Section{}, WIT: Interface{Items: []Item{}}, Exports: []Export{},
-		Roots: []Root{}, Externals: []mast.Digest{},
+		Roots: []Root{}, Externals: []mast.Digest{}, ExternalNames: map[mast.Digest]string{},
 		Segments: []Segment{}, Dependencies: []Dependency{}, Extras: []Extra{}, Vendored: []Vendored{},
 		Problems: []string{}, Warnings: []string{},
 	}

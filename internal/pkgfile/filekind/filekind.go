@@ -28,7 +28,7 @@ type Kind struct {
 // The kinds that commands read or write.
 var (
 	Mpkg    = &Kind{"a .mpkg package", codec.Magic, []string{".mpkg"}, "`midenpkg unpack` gives its folder"}
-	Masp    = &Kind{"a .masp package", masp.Magic, []string{".masp"}, "`midenpkg import` makes a folder of it, and `midenpkg build` a .mpkg of that"}
+	Masp    = &Kind{"a .masp package", masp.Magic, []string{".masp"}, "`midenpkg build` makes a .mpkg of it, and `midenpkg import` a folder"}
 	Forest  = &Kind{"a MAST forest", mast.Magic, []string{".mast", ".masl", ".masb"}, "put it in the lib/ of a package folder; `midenpkg init` starts one"}
 	Wasm    = &Kind{"a WebAssembly binary", "\x00asm", []string{".wasm"}, "binary WIT goes in a package folder as component.wasm"}
 	Pointer = &Kind{"a Git LFS pointer", "version https://git-lfs.github.com/spec/", nil, "run `git lfs install` and `git lfs pull` to get the real file"}

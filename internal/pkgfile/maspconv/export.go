@@ -10,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -148,8 +149,12 @@ func newExporter(pkg *codec.Package, opts Options) (*exporter, error) {
 	if forest, err = mast.Merge(forest); err != nil {
 		return nil, err
 	}
+	m, err := supplement.Manifest(pkg)
+	if err != nil {
+		return nil, err
+	}
 	ex := &exporter{
-		opts: opts, pkg: pkg, manifest: pkg.Manifest(), meta: meta, own: indexRoots(forest, nil),
+		opts: opts, pkg: pkg, manifest: m, meta: meta, own: indexRoots(forest, nil),
 		vendoredByName: map[string][]*codec.Package{}, recorded: map[string]int{},
 	}
 	return ex, run(ex.chooseTarget, ex.header)
@@ -167,10 +172,13 @@ func (ex *exporter) warnf(format string, args ...any) {
 func (ex *exporter) header() error {
 	m, meta, form := ex.manifest, ex.meta, ex.row.Container
 	p := &masp.Package{
-		Format: masp.Format(form.Version), Name: cmp.Or(meta.Name, m.Name), Version: m.Version,
+		Format: masp.Format(form.Version), Name: cmp.Or(meta.Name, m.Name), Version: cmp.Or(meta.Version, m.Version),
 		Description: meta.Description, UnnamedTypes: !ex.row.Has(release.NamedTypes),
 	}
 	ex.Package = p
+	if p.Description == nil && !meta.IsImported() && m.About.Description != "" {
+		p.Description = &m.About.Description
+	}
 	if meta.Unversioned && form.Artifact && m.Version == noVersion {
 		p.Version = ""
 	}

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
@@ -122,7 +123,10 @@ func (ex *exporter) recordNeeds(pkg *codec.Package) (outdated []masp.Dependency,
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", pkg.Manifest().ID(), err)
 	}
-	imported := map[string]bool{}
+	m, err := supplement.Manifest(pkg)
+	if err != nil {
+		return nil, err
+	}
 	for _, record := range meta.Dependencies {
 		record.Version = cmp.Or(record.Version, noVersion)
 		if recordsHoldFor(ex.row, meta, pkg.MASTVersion()) {
@@ -130,10 +134,13 @@ func (ex *exporter) recordNeeds(pkg *codec.Package) (outdated []masp.Dependency,
 		} else {
 			outdated = append(outdated, record)
 		}
-		imported[ManifestName(record.Name)] = true
 	}
-	for _, dep := range pkg.Manifest().Dependencies {
+	for _, dep := range m.Dependencies {
 		if slices.Contains(meta.WITOnly, dep.Name) {
+			continue
+		}
+		if dependency.IsProvided(dep) { // the VM finds code by its digest, so a record is optional
+			ex.recordOffered(dep.Name)
 			continue
 		}
 		found, err := ex.find(dep)
@@ -141,7 +148,8 @@ func (ex *exporter) recordNeeds(pkg *codec.Package) (outdated []masp.Dependency,
 			return nil, err
 		}
 		if found == nil {
-			if !ex.recordOffered(dep.Name) && !imported[dep.Name] && !imported[path.Base(dep.Name)] {
+			imported := slices.ContainsFunc(meta.Dependencies, func(r masp.Dependency) bool { return StandsFor(dep.Name, r.Name) })
+			if !ex.recordOffered(dep.Name) && !imported {
 				ex.lose(LostDependencies, "the dependency %s %s: a .masp names it by a digest of its code, and it was found nowhere", dep.Name, dep.Requirement)
 			}
 			continue
@@ -203,7 +211,7 @@ func (ex *exporter) upstream() []*masp.Package {
 // recordOffered records the .masp package of that name, and reports whether there is one.
 func (ex *exporter) recordOffered(name string) bool {
 	for _, p := range ex.upstream() {
-		if offered := ManifestName(p.Name); offered == name || offered == path.Base(name) {
+		if StandsFor(name, p.Name) {
 			ex.recordPackage(p)
 			return true
 		}

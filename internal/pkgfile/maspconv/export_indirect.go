@@ -6,6 +6,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -46,9 +47,13 @@ func (ex *exporter) needsOf(pkg *codec.Package) ([]*codec.Package, error) {
 	if err != nil {
 		return nil, err
 	}
+	m, err := supplement.Manifest(pkg)
+	if err != nil {
+		return nil, err
+	}
 	needs = slices.Clone(needs)
-	for _, dep := range pkg.Manifest().Dependencies {
-		if slices.Contains(meta.WITOnly, dep.Name) || meeting(needs, dep) != nil {
+	for _, dep := range m.Dependencies {
+		if dependency.IsProvided(dep) || slices.Contains(meta.WITOnly, dep.Name) || meeting(needs, dep) != nil {
 			continue
 		}
 		found := meeting(ex.met, dep)

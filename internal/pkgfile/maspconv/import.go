@@ -31,6 +31,9 @@ type Imported struct {
 	Meta     *maspmeta.File
 	Extras   map[string][]byte // by path under etc/, without Meta's own file
 
+	// Loads holds the releases that load what an export will give.
+	Loads release.Set
+
 	// DebugBytes is the size of the package's debug data, kept or not.
 	DebugBytes int
 	Warnings   []string
@@ -55,6 +58,9 @@ func Import(p *masp.Package, keepDebug bool) (*Imported, error) {
 	}}
 	if p.Format != masp.FormatFor(forest.Version()) {
 		im.Meta.Format = p.Format
+	}
+	if containerReaders(p.Format, forest.Version()).Last().Digest == release.DependencyDigest {
+		im.Meta.Version = p.Version
 	}
 	stripped, err := im.keepOriginals(keepDebug)
 	if err != nil {
@@ -89,7 +95,8 @@ func (im *importer) keepOriginals(keepDebug bool) (stripped *masp.Package, err e
 	if keepDebug && !bytes.Equal(whole, lean) {
 		im.Manifest.Debug, im.Extras[maspmeta.DebugPath], exported = true, whole, im.p
 	}
-	im.Manifest.MidenVersion = cmp.Or(Loading(exported).First(), containerReaders(im.p.Format, im.Forest.Version()).First()).First
+	im.Loads = Loading(exported)
+	im.Manifest.MidenVersion = cmp.Or(im.Loads.First(), containerReaders(im.p.Format, im.Forest.Version()).First()).First
 	return stripped, nil
 }
 
@@ -112,30 +119,6 @@ type importer struct {
 
 func (im *importer) warnf(format string, args ...any) {
 	im.Warnings = append(im.Warnings, fmt.Sprintf(format, args...))
-}
-
-// ManifestName returns the name that a manifest can have for an upstream name.
-// What stands before the first ":" or "/" becomes the namespace.
-func ManifestName(name string) string {
-	if manifest.CheckName(name) == nil {
-		return name
-	}
-	clean := func(text string, limit int) string {
-		words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return r != '-' && !masmpath.IsPlain(string(r)) })
-		text = strings.TrimLeft(strings.Join(words, "-"), "-_")
-		return text[:min(len(text), limit)]
-	}
-	const maxNamespaceBytes = manifest.MaxNameBytes / 4
-	if i := strings.IndexAny(name, ":/"); i >= 0 {
-		qualified := clean(name[:i], maxNamespaceBytes) + "/" + clean(name[i:], manifest.MaxNameBytes-maxNamespaceBytes-1)
-		if manifest.CheckName(qualified) == nil {
-			return qualified
-		}
-	}
-	if plain := clean(name, manifest.MaxNameBytes); manifest.CheckName(plain) == nil {
-		return plain
-	}
-	return "imported"
 }
 
 func (im *importer) exports() {
@@ -227,7 +210,7 @@ func (im *importer) sections(sections []masp.Section) {
 		if _, taken := im.Extras[path]; taken || !masmpath.IsPlain(strings.ReplaceAll(s.ID, "-", "_")) || pathrule.Check(path) != nil {
 			path = fmt.Sprintf("%ssection.%d%s", maspmeta.SectionFolder, i, extension) // no plain ID has a dot
 		}
-		im.Extras[path] = s.Data
+		im.Extras[path] = bytes.Clone(s.Data) // or it would keep the whole file in memory
 		im.Meta.Sections = append(im.Meta.Sections, maspmeta.Section{ID: s.ID, Path: path})
 	}
 }

@@ -80,7 +80,7 @@ func (ex *exporter) findLosses() error {
 	}
 	carried := map[string]bool{maspmeta.Path: true}
 	// What only describes the package is no loss to a VM.
-	if m, err := supplement.Manifest(ex.pkg); err == nil && supplement.Encode(m) != nil {
+	if m := ex.manifest; supplement.Encode(m) != nil {
 		carried[supplement.Path] = true
 		carried[strings.TrimPrefix(m.About.Readme, "etc/")] = true
 	}

@@ -74,6 +74,7 @@ func (w *writer) text(name, value string) {
 func (w *writer) packageTable(f *File) {
 	w.table("package")
 	w.text("name", f.Name)
+	w.text("version", f.Version)
 	if f.Kind != nil {
 		w.text("kind", f.Kind.String())
 	}

@@ -53,6 +53,7 @@ const (
 // A File is the content of masp.toml. The zero value is that of an empty one.
 type File struct {
 	Name         string     // "" for the manifest's
+	Version      string     // "" for the manifest's; kept where the Miden digest covers it
 	Kind         *masp.Kind // nil for the manifest's
 	Description  *string
 	Digest       mast.Digest // the Miden digest when imported, or zero

@@ -16,6 +16,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/tomltree"
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -73,8 +74,9 @@ func (p *parser) file(root *tomltree.Node) *File {
 }
 
 func (p *parser) packageTable(f *File, n *tomltree.Node) {
-	t := p.table(n, "name", "kind", "description", "digest", "format", "debug-version", "original", "unversioned", "unnamed-types", "wit-section", "wit-only")
+	t := p.table(n, "name", "version", "kind", "description", "digest", "format", "debug-version", "original", "unversioned", "unnamed-types", "wit-section", "wit-only")
 	f.Name = parsed(p, t.Get("name"), anyText)
+	f.Version = parsed(p, t.Get("version"), func(text string) (string, error) { return text, manifest.CheckVersion(text) })
 	if kind := t.Get("kind"); kind != nil {
 		f.Kind = new(parsed(p, kind, parseKind))
 	}

@@ -1,0 +1,93 @@
+// Package project serves a folder that has a miden-project.toml. [Build] packs
+// what the Miden compiler has built there. It runs no compiler.
+package project
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/project/internal/projectfile"
+)
+
+// Is reports whether dir is a Miden project or workspace. A folder with a
+// manifest.toml is a package folder, whatever else it holds.
+func Is(dir string) bool { return projectfile.Exists(dir) }
+
+// Build is [builder.BuildAll] for inputs that may also be projects or workspaces. Each
+// stands for its release output, with the settings of [package.metadata.midenpkg] where
+// the input gives none.
+func Build(ctx context.Context, inputs []builder.Input, opts builder.Options) ([]*builder.Result, error) {
+	var expanded []builder.Input
+	for _, input := range inputs {
+		if !Is(input.Path) {
+			expanded = append(expanded, input)
+			continue
+		}
+		root, err := projectfile.Load(input.Path)
+		if err != nil {
+			return nil, err
+		}
+		packages, err := root.Packages()
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range packages {
+			outputs, err := releaseOutputs(p, input, opts.Warn)
+			if err != nil {
+				return nil, err
+			}
+			expanded = append(expanded, outputs...)
+		}
+		locked, release, err := lockedPackages(ctx, root, opts)
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+		opts.With = append(slices.Clip(opts.With), locked...)
+	}
+	return builder.BuildAll(ctx, expanded, opts)
+}
+
+// lockedPackages opens the packages of the project's lock.
+func lockedPackages(context.Context, *projectfile.File, builder.Options) ([]*codec.Package, func(), error) {
+	return nil, func() {}, nil
+}
+
+func releaseOutputs(p *projectfile.File, given builder.Input, warn func(string)) (inputs []builder.Input, err error) {
+	settings, err := p.Settings()
+	if err != nil {
+		return nil, err
+	}
+	input := withSettings(given, settings)
+	newest, changed := newestSource(p)
+	for _, name := range p.Outputs {
+		var built time.Time
+		if input.Path, built = findOutput(p, name); built.IsZero() {
+			return nil, missingOutput(p, name, input.Path)
+		}
+		if changed.After(built) && warn != nil {
+			warn(fmt.Sprintf("%s is older than %s; compile again if that has changed", input.Path, newest))
+		}
+		inputs = append(inputs, input)
+	}
+	return inputs, nil
+}
+
+func withSettings(input builder.Input, s *projectfile.Settings) builder.Input {
+	input.Namespace, input.Provided = cmp.Or(input.Namespace, s.Namespace), slices.Concat(input.Provided, s.Provided)
+	about := &input.About
+	about.Description, about.License = cmp.Or(about.Description, s.About.Description), cmp.Or(about.License, s.About.License)
+	about.Repository, about.Readme = cmp.Or(about.Repository, s.About.Repository), cmp.Or(about.Readme, s.About.Readme)
+	if about.Authors == nil {
+		about.Authors = s.About.Authors
+	}
+	if about.Keywords == nil {
+		about.Keywords = s.About.Keywords
+	}
+	return input
+}

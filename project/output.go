@@ -1,0 +1,65 @@
+package project
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/project/internal/projectfile"
+)
+
+// findOutput returns the newest release build of a target, or the place of one and a zero
+// time. The compiler writes under its working folder, which may be the workspace's.
+func findOutput(p *projectfile.File, name string) (path string, built time.Time) {
+	dirs := []string{p.Dir}
+	if p.Workspace != nil {
+		dirs = append(dirs, p.Workspace.Dir)
+	}
+	for _, dir := range dirs {
+		target := cmp.Or(os.Getenv("MIDENC_TARGET_DIR"), filepath.Join("target", "miden"))
+		if !filepath.IsAbs(target) {
+			target = filepath.Join(dir, target)
+		}
+		candidate := filepath.Join(target, "release", outputNames.Replace(name)+".masp")
+		path = cmp.Or(path, candidate)
+		if info, err := os.Stat(candidate); err == nil && info.ModTime().After(built) {
+			path, built = candidate, info.ModTime()
+		}
+	}
+	return path, built
+}
+
+var outputNames = strings.NewReplacer(":", "_", "/", "_", `\`, "_")
+
+func missingOutput(p *projectfile.File, name, path string) error {
+	command := "midenc --release"
+	if bin, isBin := strings.CutPrefix(name, p.Name+":"); isBin && len(p.Outputs) > 1 {
+		command += " --target " + safetext.Line(bin)
+	}
+	return diag.WithHint(fmt.Errorf("%s has not been compiled for release: there is no %s", safetext.Line(name), safetext.Line(path)),
+		"run `%s` in %s, or `cargo miden build --release` for Rust; midenpkg runs no compiler", command, p.Dir)
+}
+
+// newestSource returns the source file of a package that was changed last.
+func newestSource(p *projectfile.File) (newest string, changed time.Time) {
+	_ = filepath.WalkDir(p.Dir, func(path string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil, path == p.Dir: // this is only advice, so what cannot be read is passed over
+		case entry.IsDir() && (entry.Name() == "target" || entry.Name()[0] == '.' || projectfile.Exists(path)):
+			return fs.SkipDir
+		case path == p.Path || entry.Name() == "Cargo.toml" || slices.Contains([]string{".masm", ".rs", ".wit", ".wat"}, filepath.Ext(path)):
+			if info, err := entry.Info(); err == nil && info.ModTime().After(changed) {
+				newest, changed = path, info.ModTime()
+			}
+		}
+		return nil
+	})
+	return newest, changed
+}
