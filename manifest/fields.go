@@ -172,7 +172,7 @@ func (p *parser) texts(node *tomltree.Node, check func(string) error) (texts []s
 	}
 	for _, item := range node.Items {
 		if item.Kind != tomltree.String {
-			p.fault(item.ValueAt, "%.80q must hold strings, not %s", node.Key, item.Kind)
+			p.check(item.ValueAt, fmt.Errorf("%.80q must hold strings, not %s", node.Key, item.Kind))
 			continue
 		}
 		texts = append(texts, p.text(item, check))

@@ -94,7 +94,7 @@ func (p *parser) readWITFeatures(node *tomltree.Node) []string {
 		return nil
 	})
 	if len(features) > maxWITFeatures {
-		p.fault(node.KeyAt, "a package can turn on at most %d WIT features", maxWITFeatures)
+		p.check(node.KeyAt, fmt.Errorf("a package can turn on at most %d WIT features", maxWITFeatures))
 	}
 	slices.Sort(features)
 	return slices.Compact(features)

@@ -41,7 +41,7 @@ func (f *Faults) Try(step func()) (fault *diag.Diagnostic) {
 	return nil
 }
 
-// Catch, when deferred, turns a panic with a diagnostic into an error that has all the faults.
+// Catch turns a panic with a diagnostic into an error that has all the faults. It must be deferred.
 func (f *Faults) Catch(err *error) {
 	if fault := asFault(recover()); fault != nil {
 		f.record(fault)
@@ -57,7 +57,7 @@ func (f *Faults) Err() error {
 	return f.List.Err()
 }
 
-// Catch, when deferred, turns a panic with a diagnostic into an error. The
+// Catch turns a panic with a diagnostic into an error. It must be deferred. The
 // encoder and the WAT parser stop at their first fault that way.
 func Catch(err *error) {
 	if fault := asFault(recover()); fault != nil {
