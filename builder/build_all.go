@@ -5,20 +5,18 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/sysroot"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
-	"github.com/midenpkg/midenpkg/mast"
 )
 
 // An Input is a package folder or a .masp file. The fields after Path apply only
@@ -47,7 +45,7 @@ func IsMASP(path string) bool {
 // With, or one in the registry or the cache. A folder's dependency on the exact
 // version of another folder among the inputs is met by that folder.
 func BuildAll(ctx context.Context, inputs []Input, opts Options) ([]*Result, error) {
-	all := &batchBuild{opts: opts, toolchain: sysroot.New(opts.Sysroot)}
+	all := &batchBuild{opts: opts, toolchain: sysroot.New(opts.Sysroot), finder: deps.NewFinder(opts.With, opts.Dependencies), found: map[masp.Dependency]*codec.Package{}}
 	defer all.close()
 	if err := all.open(ctx, inputs); err != nil {
 		return nil, err
@@ -68,9 +66,11 @@ func BuildAll(ctx context.Context, inputs []Input, opts Options) ([]*Result, err
 }
 
 type batchBuild struct {
-	opts      Options
-	toolchain *sysroot.Sysroot
-	finder    *recordFinder
+	opts        Options
+	toolchain   *sysroot.Sysroot
+	finder      *deps.Finder
+	found       map[masp.Dependency]*codec.Package
+	fromFolders []*codec.Package
 
 	folders  []*source.Build
 	compiled []*compiled.Package
@@ -85,9 +85,7 @@ func (all *batchBuild) close() {
 	for _, b := range all.folders {
 		b.Close()
 	}
-	if all.finder != nil {
-		all.finder.close()
-	}
+	_ = all.finder.Close()
 }
 
 // open reads the manifests and the .masp files, and makes the checks that need no build.
@@ -98,8 +96,7 @@ func (all *batchBuild) open(ctx context.Context, inputs []Input) (err error) {
 		}
 		all.opts.Output += string(filepath.Separator)
 	}
-	all.finder = newRecordFinder(ctx, all.opts.Dependencies, all.opts.With)
-	all.opts.Dependencies.OpenRegistry, all.opts.Label = all.finder.registry, ""
+	all.opts.Label = ""
 
 	var files []compiled.Input
 	for _, in := range inputs {
@@ -149,77 +146,11 @@ func (all *batchBuild) buildFolders(ctx context.Context) error {
 			return err
 		}
 		all.results = append(all.results, result)
-		all.finder.offer(pkg)
+		all.fromFolders = append(all.fromFolders, pkg)
 		// A package whose masp.toml is faulty has been warned of, and still builds.
 		if id, err := maspconv.Identify(pkg); err == nil {
 			all.members[place[result.Name]].Loads = id.Loads
 		}
 	}
 	return nil
-}
-
-func (all *batchBuild) buildCompiled(ctx context.Context) error {
-	index := compiled.NewIndex(all.compiled)
-	built := map[*compiled.Package]*Result{}
-	for _, p := range index.Ordered(all.compiled) {
-		var suppliers []*mast.Forest
-		for _, record := range p.Needs {
-			if other := index.Meeting(p, record); built[other] != nil {
-				p.Meet(record, pinOf(other.Manifest, built[other].Digest))
-				suppliers = append(suppliers, other.Forest)
-				continue
-			}
-			pkg, err := all.finder.find(p, record)
-			if err != nil {
-				return err
-			} else if pkg == nil {
-				return all.unmetRecord(p, record)
-			}
-			forest, err := pkg.Forest()
-			if err != nil {
-				return err
-			}
-			p.Meet(record, pinOf(pkg.Manifest(), pkg.Digest()))
-			suppliers = append(suppliers, forest)
-		}
-		tell(all.opts.Warn, slices.Concat(p.Warnings, all.checkExternals(p, suppliers)))
-		result, _, err := all.out.add(outputPath(all.opts.Output, p.Manifest), func(file codec.Output) (*codec.Package, error) {
-			contents, err := p.Contents()
-			if err != nil {
-				return nil, err
-			}
-			return codec.Encode(ctx, file, contents, codec.EncodeOptions{})
-		})
-		if err != nil {
-			return fmt.Errorf("%s: %w", p.Input.File, err)
-		}
-		result.MidenDigest, built[p], p.Extras = &p.Meta.Digest, result, nil
-		all.results = append(all.results, result)
-	}
-	return nil
-}
-
-func pinOf(m *manifest.Manifest, digest manifest.Digest) manifest.Dependency {
-	return manifest.Dependency{Name: m.Name, Requirement: compiled.Exactly(m.Version), Digest: &digest}
-}
-
-func (all *batchBuild) checkExternals(p *compiled.Package, suppliers []*mast.Forest) []string {
-	const listed = 6
-	externals := sysroot.Unsupplied(p.Forest, suppliers)
-	if len(p.Provided) == 0 && len(externals) > 0 {
-		return []string{fmt.Sprintf("%s calls code that none of the dependencies that it records supplies:\n    %s", p.Input.File, diag.Abridge(externals, listed, "\n    "))}
-	}
-	return all.toolchain.Check(p.Input.File, p.Forest.Version(), p.Provided, externals)
-}
-
-func (all *batchBuild) unmetRecord(p *compiled.Package, record masp.Dependency) error {
-	name := safetext.Line(record.Name)
-	problem := fmt.Sprintf("%s was compiled against %s with Miden digest %s", p.Input.File, strings.TrimSpace(name+" "+record.Version), record.Digest)
-	for _, other := range all.compiled {
-		if other != p && other.Meta.Name == record.Name {
-			return diag.WithHint(fmt.Errorf("%s, but %s has %s", problem, other.Input.File, other.Meta.Digest), "compile both again, from the same sources")
-		}
-	}
-	return diag.WithHint(fmt.Errorf("%s, which is not among the inputs, and not in the registry or the cache as %s", problem, strings.Join(candidateNames(p, record), " or ")),
-		"add its .masp or its project to the command, or give its .mpkg with --with; if the VM's host supplies it, add --provided %s", name)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -147,7 +148,7 @@ func planImports(ctx context.Context, inputs []compiled.Input, opts ImportOption
 	for _, p := range index.Ordered(packages) {
 		for _, record := range p.Needs {
 			if other := index.Meeting(p, record); other != nil {
-				p.Meet(record, manifest.Dependency{Name: other.Manifest.Name, Requirement: compiled.Exactly(other.Manifest.Version), Path: "../" + filepath.Base(targets[other])})
+				p.Meet(record, manifest.Dependency{Name: other.Manifest.Name, Requirement: dependency.Exactly(other.Manifest.Version), Path: "../" + filepath.Base(targets[other])})
 			}
 		}
 		im := &folderImport{Package: p, target: targets[p]}

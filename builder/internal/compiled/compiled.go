@@ -153,7 +153,7 @@ func (p *Package) describe(upstream *masp.Package) error {
 		m.About.Description = *text
 	}
 	for _, record := range p.Meta.Dependencies {
-		d := manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: Exactly(cmp.Or(record.Version, noVersion))}
+		d := manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: dependency.Exactly(cmp.Or(record.Version, noVersion))}
 		if maspconv.NeedsNoPackage(p.Meta, record) || slices.Contains(input.Provided, record.Name) {
 			d.Provided = !dependency.IsStandard(d.Name)
 			p.Provided = append(p.Provided, record)
@@ -164,12 +164,6 @@ func (p *Package) describe(upstream *masp.Package) error {
 		p.setDependency(d.Name, d)
 	}
 	return m.Validate()
-}
-
-// Exactly returns the requirement that admits one version.
-func Exactly(version string) string {
-	version, _, _ = strings.Cut(version, "+")
-	return "=" + version
 }
 
 // ManifestName returns the name that a package of the Miden tools gets beside this one.

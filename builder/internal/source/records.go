@@ -23,7 +23,7 @@ import (
 // path. That is "" where the packages depend on each other, which resolving then reports.
 func (b *Build) UseSibling(sibling *manifest.Manifest, path string) error {
 	for i, d := range b.manifest.Dependencies {
-		if d == (manifest.Dependency{Name: sibling.Name, Requirement: "=" + sibling.Version}) && !dependency.IsProvided(d) && path != "" {
+		if d == (manifest.Dependency{Name: sibling.Name, Requirement: dependency.Exactly(sibling.Version)}) && !dependency.IsProvided(d) && path != "" {
 			absolute, err := filepath.Abs(path)
 			b.manifest.Dependencies[i].Path = filepath.ToSlash(absolute)
 			return err
@@ -39,19 +39,9 @@ func (b *Build) checkRecords(meta *maspmeta.File, forest *mast.Forest) error {
 		return nil
 	}
 	g := b.dependencies.graph
-	find := func(d manifest.Dependency) (*codec.Package, error) {
-		for _, n := range g.Packages {
-			if dependency.MetBy(d, n.Package) {
-				return n.Package, nil
-			}
-		}
-		return nil, nil
-	}
+	find := func(d manifest.Dependency) (*codec.Package, error) { return g.Find(d), nil }
 	for _, record := range meta.Dependencies {
-		answers := func(n *deps.Node) bool {
-			digests, _ := maspconv.DigestsFor(n.Package, meta, forest.Version(), find) // none, if it has no export for this release
-			return slices.Contains(digests, record.Digest)
-		}
+		answers := func(n *deps.Node) bool { return maspconv.Answers(n.Package, record, meta, forest.Version(), find) }
 		i := slices.IndexFunc(g.Root.Edges, func(e deps.Edge) bool { return maspconv.StandsFor(e.Name, record.Name) })
 		switch {
 		case i < 0 && !maspconv.NeedsNoPackage(meta, record) && !slices.ContainsFunc(g.Packages, answers):
@@ -72,7 +62,7 @@ func (b *Build) checkRecords(meta *maspmeta.File, forest *mast.Forest) error {
 }
 
 func pin(g *deps.Graph, e *deps.Edge) {
-	if e.Digest != nil || e.Requirement != "="+e.To.Version {
+	if e.Digest != nil || e.Requirement != dependency.Exactly(e.To.Version) {
 		return
 	}
 	e.Digest = &e.To.Digest
@@ -84,7 +74,7 @@ func pin(g *deps.Graph, e *deps.Edge) {
 
 // unlistedRecord reports a record that the manifest lacks, as in a folder that the first release imported.
 func (b *Build) unlistedRecord(record masp.Dependency) error {
-	line := DependencyLine(manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: "=" + cmp.Or(record.Version, "0.0.0")})
+	line := DependencyLine(manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: dependency.Exactly(cmp.Or(record.Version, "0.0.0"))})
 	err := diag.WithHint(fmt.Errorf("the code of %s was compiled against %s with Miden digest %s, which no dependency meets", b.manifest.ID(), safetext.Line(record.Name), record.Digest),
 		"add this line under [dependencies]: %s", line)
 	if b.opts.Dependencies.Strict || b.opts.Dependencies.Locked {

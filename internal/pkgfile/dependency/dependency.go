@@ -52,3 +52,9 @@ func Terms(d manifest.Dependency) string {
 	}
 	return strings.Join(terms, ", ")
 }
+
+// Exactly returns the requirement that admits one version.
+func Exactly(version string) string {
+	version, _, _ = strings.Cut(version, "+")
+	return "=" + version
+}

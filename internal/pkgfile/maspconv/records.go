@@ -74,17 +74,14 @@ func oneForEachFormula(rows release.Set) release.Set {
 	return slices.CompactFunc(rows, func(a, b *release.Row) bool { return a.Digest == b.Digest })
 }
 
-// DigestsFor returns the Miden digests under which an imported package, with that etc/masp.toml
-// and code of version v, could have recorded pkg. find is as in [Options].
-func DigestsFor(pkg *codec.Package, meta *maspmeta.File, v mast.Version, find func(manifest.Dependency) (*codec.Package, error)) (digests []mast.Digest, err error) {
-	for _, row := range oneForEachFormula(importedReaders(meta, v)) {
+// Answers reports whether pkg is the one that a record names. The record is of an imported
+// package with that etc/masp.toml and code of version v. find is as in [Options].
+func Answers(pkg *codec.Package, record masp.Dependency, meta *maspmeta.File, v mast.Version, find func(manifest.Dependency) (*codec.Package, error)) bool {
+	return slices.ContainsFunc(oneForEachFormula(importedReaders(meta, v)), func(row *release.Row) bool {
+		// One that cannot be exported for the release is not the one that was linked.
 		ex, err := export(pkg, Options{AllowChangedOps: true, Find: find, outline: true, like: row})
-		if err != nil {
-			return nil, err
-		}
-		digests = append(digests, ex.Digest)
-	}
-	return digests, nil
+		return err == nil && ex.Digest == record.Digest
+	})
 }
 
 // UnmetRecords returns the dependencies that the code of an imported package was linked
