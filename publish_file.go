@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
@@ -110,14 +111,20 @@ func (r *releaseFile) loadSignatures(packagePath string, paths []string) error {
 
 func (r *releaseFile) prepare(ctx context.Context, to *registry.Registry, checks registry.PublishOptions, earlier []*registry.Upload) (err error) {
 	checks.Signatures = r.signatures
-	if r.upload, err = to.Prepare(ctx, r.pkg.Package, checks, earlier...); err != nil {
+	// Describing a package takes about as long as checking it, so the two overlap.
+	var described *describe.Description
+	var describing sync.WaitGroup
+	describing.Go(func() { described = describe.Package{Package: r.pkg.Package}.Describe() })
+	r.upload, err = to.Prepare(ctx, r.pkg.Package, checks, earlier...)
+	describing.Wait()
+	if err != nil {
 		return err
 	}
 	r.result = Published{
 		Path: r.path, Name: r.manifest.Name, Version: r.manifest.Version, Digest: r.pkg.Digest(),
 		Registry: r.upload.Registry.String(), ComparedWith: r.upload.ComparedWith, Warnings: []string{},
 	}
-	r.result.Warnings = append(r.result.Warnings, describe.Package{Package: r.pkg.Package}.Describe().Warnings...)
+	r.result.Warnings = append(r.result.Warnings, described.Warnings...)
 	r.result.Warnings = append(r.result.Warnings, r.upload.Warnings...)
 	if r.upload.NewSignatures == 0 {
 		return nil

@@ -65,7 +65,7 @@ func (r *Row) index() int { return slices.Index(table, r) }
 
 // series returns "0.35" for 0.35.2, and a pre-release whole.
 func series(version string) string {
-	if parse(version).Prerelease() != "" {
+	if strings.Contains(version, "-") {
 		return version
 	}
 	return version[:strings.LastIndexByte(version, '.')]

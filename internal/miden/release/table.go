@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/Masterminds/semver/v3"
 
@@ -137,14 +138,24 @@ func (r *Row) Earliest() VM { return VM{r, parse(r.First)} }
 // Latest returns the row's last release.
 func (r *Row) Latest() VM { return VM{r, parse(r.Last)} }
 
-// parse takes a version of the table. The strict parser needs no regular expression.
-func parse(version string) *semver.Version {
-	parsed, err := semver.StrictNewVersion(version)
-	if err != nil {
-		panic(err)
+// parse takes a bound of the table.
+func parse(version string) *semver.Version { return bounds()[version] }
+
+// bounds are parsed once, since every verdict goes through the whole table.
+// The strict parser needs no regular expression.
+var bounds = sync.OnceValue(func() map[string]*semver.Version {
+	parsed := map[string]*semver.Version{}
+	for _, r := range table {
+		for _, bound := range []string{r.First, r.Last} {
+			version, err := semver.StrictNewVersion(bound)
+			if err != nil {
+				panic(err)
+			}
+			parsed[bound] = version
+		}
 	}
 	return parsed
-}
+})
 
 // An UnknownError reports a release that is not in the table.
 type UnknownError struct{ Version string }
