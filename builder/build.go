@@ -18,6 +18,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
@@ -90,6 +91,9 @@ func Build(ctx context.Context, dir string, opts Options) (*Result, error) {
 }
 
 func sourceOptions(opts Options, toolchain *sysroot.Sysroot) source.Options {
+	if opts.Dependencies.BuildPath == nil {
+		opts.Dependencies.BuildPath = BuildPath
+	}
 	return source.Options{Dependencies: opts.Dependencies, Sysroot: toolchain, Label: opts.Label, Warn: opts.Warn, Progress: opts.Progress}
 }
 
@@ -148,7 +152,26 @@ func (o *outputs) addFolder(ctx context.Context, b *source.Build, output string)
 }
 
 // BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].
-func BuildPath(ctx context.Context, job *deps.PathBuild) error { return source.BuildPath(ctx, job) }
+func BuildPath(ctx context.Context, job *deps.PathBuild) error {
+	if job.Graph != nil {
+		return source.BuildPath(ctx, job)
+	}
+	opts := Options{With: job.With, Dependencies: job.Options, Warn: func(warning string) { job.Warnings = append(job.Warnings, warning) }}
+	all := newBatchBuild(opts)
+	defer all.close()
+	if err := all.open(ctx, []Input{{Path: job.Dir}}); err != nil {
+		return err
+	}
+	p := all.compiled[0]
+	if err := all.meetRecords(ctx, p, compiled.NewIndex(nil), nil); err != nil {
+		return err
+	}
+	contents, err := p.Contents()
+	if err == nil {
+		job.Package, err = codec.Encode(ctx, job.Output, contents, codec.EncodeOptions{})
+	}
+	return err
+}
 
 func outputPath(output string, m *manifest.Manifest) string {
 	if output == "" || os.IsPathSeparator(output[len(output)-1]) {

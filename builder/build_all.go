@@ -45,7 +45,7 @@ func IsMASP(path string) bool {
 // With, or one in the registry or the cache. A folder's dependency on the exact
 // version of another folder among the inputs is met by that folder.
 func BuildAll(ctx context.Context, inputs []Input, opts Options) ([]*Result, error) {
-	all := &batchBuild{opts: opts, toolchain: sysroot.New(opts.Sysroot), finder: deps.NewFinder(opts.With, opts.Dependencies), found: map[masp.Dependency]*codec.Package{}}
+	all := newBatchBuild(opts)
 	defer all.close()
 	if err := all.open(ctx, inputs); err != nil {
 		return nil, err
@@ -78,6 +78,10 @@ type batchBuild struct {
 
 	out     outputs
 	results []*Result
+}
+
+func newBatchBuild(opts Options) *batchBuild {
+	return &batchBuild{opts: opts, toolchain: sysroot.New(opts.Sysroot), finder: deps.NewFinder(opts.With, opts.Dependencies), found: map[masp.Dependency]*codec.Package{}}
 }
 
 func (all *batchBuild) close() {

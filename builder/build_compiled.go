@@ -22,27 +22,9 @@ func (all *batchBuild) buildCompiled(ctx context.Context) error {
 	index := compiled.NewIndex(all.compiled)
 	built := map[*compiled.Package]*Result{}
 	for _, p := range index.Ordered(all.compiled) {
-		var suppliers []*mast.Forest
-		for _, record := range p.Needs {
-			if other := index.Meeting(p, record); built[other] != nil {
-				p.Meet(record, pinOf(other.Manifest, built[other].Digest))
-				suppliers = append(suppliers, other.Forest)
-				continue
-			}
-			pkg, err := all.find(ctx, p, record)
-			if err != nil {
-				return err
-			} else if pkg == nil {
-				return all.unmetRecord(p, record)
-			}
-			forest, err := pkg.Forest()
-			if err != nil {
-				return err
-			}
-			p.Meet(record, pinOf(pkg.Manifest(), pkg.Digest()))
-			suppliers = append(suppliers, forest)
+		if err := all.meetRecords(ctx, p, index, built); err != nil {
+			return err
 		}
-		tell(all.opts.Warn, slices.Concat(p.Warnings, all.checkExternals(p, suppliers)))
 		result, _, err := all.out.add(outputPath(all.opts.Output, p.Manifest), func(file codec.Output) (*codec.Package, error) {
 			contents, err := p.Contents()
 			if err != nil {
@@ -56,6 +38,32 @@ func (all *batchBuild) buildCompiled(ctx context.Context) error {
 		result.MidenDigest, built[p], p.Extras = &p.Meta.Digest, result, nil
 		all.results = append(all.results, result)
 	}
+	return nil
+}
+
+// meetRecords pins the package behind each record of p, which may be among those built.
+func (all *batchBuild) meetRecords(ctx context.Context, p *compiled.Package, index compiled.Index, built map[*compiled.Package]*Result) error {
+	var suppliers []*mast.Forest
+	for _, record := range p.Needs {
+		if other := index.Meeting(p, record); built[other] != nil {
+			p.Meet(record, pinOf(other.Manifest, built[other].Digest))
+			suppliers = append(suppliers, other.Forest)
+			continue
+		}
+		pkg, err := all.find(ctx, p, record)
+		if err != nil {
+			return err
+		} else if pkg == nil {
+			return all.unmetRecord(p, record)
+		}
+		forest, err := pkg.Forest()
+		if err != nil {
+			return err
+		}
+		p.Meet(record, pinOf(pkg.Manifest(), pkg.Digest()))
+		suppliers = append(suppliers, forest)
+	}
+	tell(all.opts.Warn, slices.Concat(p.Warnings, all.checkExternals(p, suppliers)))
 	return nil
 }
 

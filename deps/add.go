@@ -51,7 +51,7 @@ func Add(ctx context.Context, dir string, additions []Addition, opts EditOptions
 func (s *session) complete(ctx context.Context, f *folder, a Addition) (d manifest.Dependency, err error) {
 	if a.Path != "" {
 		if a.Name == "" {
-			if a.Name, err = s.nameAt(ctx, f, a.Path); err != nil {
+			if a.Name, err = nameAt(a.Path); err != nil {
 				return d, err
 			}
 		}

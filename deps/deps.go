@@ -66,8 +66,12 @@ type Options struct {
 	// Locked is Strict, and also makes it an error if manifest.lock would change.
 	Locked bool
 
-	// VM, if set, is a Miden VM release such as "0.35.0". Only published versions that it loads are chosen.
+	// VM, if set, is a Miden VM release such as "0.35", a network or a toolchain.
+	// Only published versions that it loads are chosen.
 	VM string
+
+	// Keyed lists dependencies from outside the manifest whose keys bind their names too.
+	Keyed []manifest.Dependency
 
 	// LockChanged, if set, is told of each change that [Graph.WriteLock] has written.
 	LockChanged func(Change)
@@ -82,8 +86,13 @@ type Options struct {
 
 // A PathBuild is the work of [Options.BuildPath].
 type PathBuild struct {
-	Dir    string
-	Graph  *Graph       // of Dir, resolved; it is not to be closed, nor its lock written
+	Dir   string // the folder, or a .masp file
+	Graph *Graph // of a folder, resolved; it is not to be closed, nor its lock written
+
+	// For a .masp, these say where the packages that it records are.
+	With    []*codec.Package
+	Options Options
+
 	Output codec.Output // empty, for the package
 
 	// BuildPath sets these.

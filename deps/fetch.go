@@ -1,6 +1,7 @@
 package deps
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,22 @@ import (
 	"github.com/midenpkg/midenpkg/signing"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
+
+// Fetch is [Load], [Graph.Fetch] and [Graph.WriteLock]. Close the graph when done.
+func Fetch(ctx context.Context, dir string, opts Options) (*Graph, error) {
+	g, err := Load(ctx, dir, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err = g.Fetch(ctx); err == nil {
+		err = g.WriteLock()
+	}
+	if err != nil {
+		_ = g.Close()
+		return nil, err
+	}
+	return g, nil
+}
 
 // Fetch gives every node its Package, downloading those that the cache lacks.
 func (g *Graph) Fetch(ctx context.Context) error { return g.session.fetchAll(ctx, g.Packages) }
@@ -39,7 +56,7 @@ func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 			return errors.Join(fmt.Errorf("%s holds vendored packages, which a published package may not", n.ID()), err)
 		}
 		if !n.describes(entry.Package) {
-			return diag.WithHint(fmt.Errorf("%s lists other dependencies for %s than the package has", LockName, n.ID()),
+			return diag.WithHint(fmt.Errorf("%s lists other dependencies for %s than the package has", cmp.Or(s.lockName, LockName), n.ID()),
 				"restore the file from version control, or run `midenpkg update %s`", n.Name)
 		}
 		s.mu.Lock()

@@ -46,14 +46,18 @@ func (f *Finder) Close() error { return f.session.close() }
 // be offline. With [Options.Strict] it refuses to choose a version.
 func (f *Finder) Find(ctx context.Context, d manifest.Dependency) (*codec.Package, error) {
 	s := f.session
-	cs := newCandidateSource(ctx, s, &folder{manifest: &manifest.Manifest{}})
+	keys, err := keysOf(s.Keyed)
+	if err != nil {
+		return nil, err
+	}
+	keyed := &folder{manifest: &manifest.Manifest{}, keys: keys}
 	for _, pkg := range f.offered {
 		if dependency.MetBy(d, pkg) {
 			if err := pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
 				// Not wrapped, or the fault would seem to lie in the package that has the dependency.
 				return nil, fmt.Errorf("the dependency %s: %s", pkg.Manifest().ID(), diag.Text(err))
 			}
-			return pkg, f.checkKeys(ctx, pkg)
+			return pkg, f.checkKeys(ctx, nil, pkg)
 		}
 	}
 	switch {
@@ -63,22 +67,24 @@ func (f *Finder) Find(ctx context.Context, d manifest.Dependency) (*codec.Packag
 		return nil, diag.WithHint(fmt.Errorf("nothing pins the dependency %s, so any version that the registry has could be taken", solver.Describe(d)),
 			"export the package's folder, whose lock and keys then count, or give the dependency with --with")
 	case d.Digest != nil:
-		if pkg, err := f.cached(ctx, d); pkg != nil || err != nil {
+		if pkg, err := f.cached(ctx, keyed, d); pkg != nil || err != nil {
 			return pkg, err
 		}
 	}
-	p, err := cs.chooseAlone(d)
+	p, err := newCandidateSource(ctx, s, keyed).chooseAlone(d)
 	if errors.Is(err, registry.ErrOffline) || errors.Is(err, ErrNotFound) {
 		return nil, nil
 	} else if p == nil || err != nil {
 		return nil, err
 	}
 	n := newNode(p, FromRegistry)
-	err = s.fetchAll(ctx, []*Node{n})
-	return n.Package, err
+	if err := s.fetchAll(ctx, []*Node{n}); err != nil {
+		return nil, err
+	}
+	return n.Package, f.checkKeys(ctx, keyed, n.Package)
 }
 
-func (f *Finder) cached(ctx context.Context, pin manifest.Dependency) (*codec.Package, error) {
+func (f *Finder) cached(ctx context.Context, keyed *folder, pin manifest.Dependency) (*codec.Package, error) {
 	cache, err := f.session.cache()
 	if err != nil {
 		return nil, err
@@ -93,14 +99,14 @@ func (f *Finder) cached(ctx context.Context, pin manifest.Dependency) (*codec.Pa
 	if !dependency.MetBy(pin, entry.Package) {
 		return nil, nil
 	}
-	return entry.Package, f.checkKeys(ctx, entry.Package)
+	return entry.Package, f.checkKeys(ctx, keyed, entry.Package)
 }
 
-// checkKeys demands the signatures that a config file requires, from the cache or the registry.
-func (f *Finder) checkKeys(ctx context.Context, pkg *codec.Package) error {
+// checkKeys demands the signatures that a config file or keyed requires, from the cache or the registry.
+func (f *Finder) checkKeys(ctx context.Context, keyed *folder, pkg *codec.Package) error {
 	m := pkg.Manifest()
 	n := &Node{Name: m.Name, Version: m.Version, Digest: pkg.Digest(), Source: FromRegistry}
-	_, err := f.session.requiredSignatures(ctx, nil, n)
+	_, err := f.session.requiredSignatures(ctx, keyed, n)
 	return err
 }
 

@@ -25,11 +25,8 @@ type builtPath struct {
 func (s *session) buildPaths(ctx context.Context, f *folder) error {
 	pinned := *f.manifest
 	pinned.Dependencies = slices.Clone(pinned.Dependencies)
-	for i := range pinned.Dependencies {
+	for _, i := range f.buildOrder() {
 		d := &pinned.Dependencies[i]
-		if d.Path == "" {
-			continue
-		}
 		built, err := s.buildPath(ctx, f, *d)
 		if err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/miden/toolchain"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -43,6 +44,14 @@ func Plan(ctx context.Context, request Request, opts Options) (*Graph, *Edit, er
 
 func (s *session) plan(ctx context.Context, request Request) (_ *Graph, _ *Edit, err error) {
 	f, edit := newFolder(request), &Edit{}
+	s.lockName = request.LockName
+	if s.VM != "" {
+		vm, err := toolchain.Resolve(s.VM)
+		if err != nil {
+			return nil, nil, err
+		}
+		s.VM = vm.VM.String()
+	}
 	if request.Update != nil {
 		if f.update, err = parseUpdate(request.Update); err != nil {
 			return nil, nil, err

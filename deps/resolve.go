@@ -57,7 +57,7 @@ func withoutRepeats(texts []string) []string {
 // loadCandidates reads what f has at hand, and builds its path dependencies.
 func (s *session) loadCandidates(ctx context.Context, f *folder) (*candidateSource, error) {
 	var err error
-	if f.keys, err = keysOf(slices.Concat(f.manifest.Dependencies, f.also)); err != nil {
+	if f.keys, err = keysOf(slices.Concat(f.manifest.Dependencies, f.also, s.Keyed)); err != nil {
 		return nil, err
 	}
 	if f.manifest, err = withAlso(f.manifest, f.also); err != nil {

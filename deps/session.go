@@ -22,6 +22,7 @@ const parallelRequests = 8
 // A session is what a folder shares with its path dependencies, so that nothing is built or fetched twice.
 type session struct {
 	Options
+	lockName string // for messages
 	dir      string // from which config files are looked for
 	registry func() (*registry.Registry, error)
 	cache    func() (*vendorcache.Cache, error)

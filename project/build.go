@@ -1,5 +1,6 @@
 // Package project serves a folder that has a miden-project.toml. [Build] packs
-// what the Miden compiler has built there. It runs no compiler.
+// what the Miden compiler has built there. [Add] and [Fetch] bring in published
+// packages for the compiler to use. Nothing here runs a compiler.
 package project
 
 import (
@@ -10,7 +11,7 @@ import (
 	"time"
 
 	"github.com/midenpkg/midenpkg/builder"
-	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/project/internal/projectfile"
 )
 
@@ -43,25 +44,54 @@ func Build(ctx context.Context, inputs []builder.Input, opts builder.Options) ([
 			}
 			expanded = append(expanded, outputs...)
 		}
-		locked, release, err := lockedPackages(ctx, root, opts)
+		release, err := withLock(ctx, input.Path, &opts)
 		if err != nil {
 			return nil, err
 		}
 		defer release()
-		opts.With = append(slices.Clip(opts.With), locked...)
 	}
 	return builder.BuildAll(ctx, expanded, opts)
 }
 
-// lockedPackages opens the packages of the project's lock.
-func lockedPackages(context.Context, *projectfile.File, builder.Options) ([]*codec.Package, func(), error) {
-	return nil, func() {}, nil
+// withLock offers a build the packages of the project's lock, and binds any other to the project's keys.
+func withLock(ctx context.Context, dir string, opts *builder.Options) (release func(), err error) {
+	w, err := openWorkspace(dir)
+	if err != nil {
+		return nil, err
+	}
+	request := w.complete(deps.Request{})
+	resolving := opts.Dependencies
+	resolving.Strict = true
+	g, _, err := deps.Plan(ctx, request, resolving)
+	if err != nil {
+		return nil, err
+	}
+	release = func() { _ = g.Close() }
+	if err := g.Fetch(ctx); err != nil {
+		release()
+		return nil, err
+	}
+	opts.With = slices.Clip(opts.With)
+	for _, n := range g.Packages {
+		opts.With = append(opts.With, n.Package)
+	}
+	opts.Dependencies.Keyed = slices.Concat(opts.Dependencies.Keyed, request.Manifest.Dependencies, request.Also)
+	return release, nil
 }
 
 func releaseOutputs(p *projectfile.File, given builder.Input, warn func(string)) (inputs []builder.Input, err error) {
 	settings, err := p.Settings()
 	if err != nil {
 		return nil, err
+	}
+	requirements, err := p.Requirements()
+	if err != nil {
+		return nil, err
+	}
+	for _, d := range requirements {
+		if d.Provided {
+			settings.Provided = append(settings.Provided, d.Name)
+		}
 	}
 	input := withSettings(given, settings)
 	newest, changed := newestSource(p)

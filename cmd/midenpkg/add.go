@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/project"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -28,7 +29,10 @@ manifest.lock up to date. With no requirement, the newest version is taken, or
 the one already locked. For a dependency that is there already, only what you
 name changes. If one is found nowhere or conflicts with others, no file changes.
 
-An .mpkg or .masp FILE becomes a dependency by path.`,
+An .mpkg or .masp FILE becomes a dependency by path.
+
+In a Miden project, the requirement goes in miden-project.toml and the lock is
+midenpkg.lock. The packages are then made ready for the compiler, as by fetch.`,
 		Example: `  midenpkg add demo/mathlib
   midenpkg add demo/mathlib@1.2.0 --pin
   midenpkg add 'demo/mathlib@>=1.2, <1.5' --key publisher.pub
@@ -39,7 +43,11 @@ An .mpkg or .masp FILE becomes a dependency by path.`,
 			if err != nil {
 				return err
 			}
-			edit, err := deps.Add(cmd.Context(), flags.dir, additions, flags.options(cmd))
+			options, err := flags.options(cmd)
+			if err != nil {
+				return err
+			}
+			edit, err := forFolder(flags.dir, deps.Add, project.Add)(cmd.Context(), flags.dir, additions, options)
 			if err != nil {
 				return err
 			}
@@ -55,6 +63,7 @@ An .mpkg or .masp FILE becomes a dependency by path.`,
 	cmd.MarkFlagsMutuallyExclusive("path", "key")
 	flags.add(cmd)
 	addResolveFlags(cmd)
+	addResolverVMFlag(cmd)
 	return cmd
 }
 

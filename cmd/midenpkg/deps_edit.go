@@ -23,8 +23,9 @@ func (f *editFlags) add(cmd *cobra.Command) {
 	addJSONFlag(cmd)
 }
 
-func (f *editFlags) options(cmd *cobra.Command) deps.EditOptions {
-	return deps.EditOptions{Options: dependencyOptions(cmd), DryRun: f.dryRun}
+func (f *editFlags) options(cmd *cobra.Command) (deps.EditOptions, error) {
+	options, err := resolverOptions(cmd)
+	return deps.EditOptions{Options: options, DryRun: f.dryRun}, err
 }
 
 // A dependencyEntry is an entry of [dependencies], in JSON.

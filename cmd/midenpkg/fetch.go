@@ -2,11 +2,13 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/project"
 )
 
 func newFetchCommand() *cobra.Command {
@@ -15,18 +17,20 @@ func newFetchCommand() *cobra.Command {
 		Short: "Download the dependencies into the cache",
 		Long: `Resolve the dependencies of a package folder, download and verify those that
 the cache lacks, and write manifest.lock. After that a build makes no request,
-except for a dependency that was found nowhere, which cannot be locked.`,
+except for a dependency that was found nowhere, which cannot be locked.
+
+In a Miden project, the lock is midenpkg.lock. Each package is also written as
+.midenpkg/deps/NAME.masp and pinned in [dependencies], so that the compiler
+builds with no flag. A file there that was altered is replaced.`,
 		Example: "  midenpkg fetch --locked && midenpkg build --locked --offline",
-	}, runFetch)
+	}, fetchGraph, runFetch)
+}
+
+func fetchGraph(ctx context.Context, dir string, opts deps.Options) (*deps.Graph, error) {
+	return forFolder(dir, deps.Fetch, project.Fetch)(ctx, dir, opts)
 }
 
 func runFetch(cmd *cobra.Command, graph *deps.Graph) error {
-	if err := graph.Fetch(cmd.Context()); err != nil {
-		return err
-	}
-	if err := graph.WriteLock(); err != nil {
-		return err
-	}
 	value := struct {
 		Packages []treePackage `json:"packages"`
 		lockReport

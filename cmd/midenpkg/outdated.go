@@ -19,7 +19,7 @@ func newOutdatedCommand() *cobra.Command {
 that "midenpkg update" would take, the newest that is published, and why that
 one is not taken. Nothing in the folder changes.`,
 		Example: "  midenpkg outdated\n  midenpkg outdated --json",
-	}, runOutdated)
+	}, loadGraph, runOutdated)
 }
 
 func runOutdated(cmd *cobra.Command, graph *deps.Graph) error {

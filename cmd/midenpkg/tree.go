@@ -18,14 +18,14 @@ func newTreeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "tree [DIR]",
 		Short: "Show the dependencies that a build would use",
-		Long: `Show each dependency of a package folder, the version chosen and what that
-needs in turn. (*) marks a package whose dependencies are shown above.
+		Long: `Show each dependency of a package folder or a Miden project, the version chosen
+and what that needs in turn. (*) marks a package whose dependencies are shown above.
 Nothing in the folder changes.`,
 		Example: `  midenpkg tree examples/calculator
   midenpkg tree --graph | dot -Tsvg > dependencies.svg`,
 	}
 	asDOT := cmd.Flags().Bool("graph", false, "print Graphviz DOT")
-	onGraph(cmd, func(cmd *cobra.Command, graph *deps.Graph) error {
+	onGraph(cmd, loadGraph, func(cmd *cobra.Command, graph *deps.Graph) error {
 		warn(cmd, graph.Warnings...)
 		if *asDOT {
 			return report(cmd, nil, func(w *bytes.Buffer) { w.WriteString(graph.DOT()) })

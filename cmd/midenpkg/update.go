@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/project"
 )
 
 func newUpdateCommand() *cobra.Command {
@@ -17,12 +18,18 @@ an older one. With no names, a lock that cannot be read is replaced.
 The manifest does not change, so pins stay.
 
 A locked version never takes other bytes, and a package never moves between
-etc/vendor and a registry that lacks it, unless you name it as NAME@VERSION.`,
+etc/vendor and a registry that lacks it, unless you name it as NAME@VERSION.
+
+In a Miden project, it moves midenpkg.lock, and then does what fetch does.`,
 		Example: `  midenpkg update
   midenpkg update demo/mathlib --dry-run
   midenpkg update demo/mathlib@1.2.0`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			edit, err := deps.Update(cmd.Context(), flags.dir, args, flags.options(cmd))
+			options, err := flags.options(cmd)
+			if err != nil {
+				return err
+			}
+			edit, err := forFolder(flags.dir, deps.Update, project.Update)(cmd.Context(), flags.dir, args, options)
 			if err != nil {
 				return err
 			}
@@ -31,5 +38,6 @@ etc/vendor and a registry that lacks it, unless you name it as NAME@VERSION.`,
 	}
 	flags.add(cmd)
 	addResolveFlags(cmd)
+	addResolverVMFlag(cmd)
 	return cmd
 }

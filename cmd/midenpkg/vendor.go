@@ -23,7 +23,7 @@ kept and named. Other files are left alone.`,
   midenpkg vendor`,
 	}
 	cmd.Flags().BoolVar(&options.Force, "force", false, "also remove or replace packages that cannot be fetched again")
-	return onGraph(cmd, func(cmd *cobra.Command, graph *deps.Graph) error {
+	return onGraph(cmd, deps.Load, func(cmd *cobra.Command, graph *deps.Graph) error {
 		files, err := graph.Vendor(cmd.Context(), options)
 		if err != nil {
 			return err

@@ -21,8 +21,8 @@ const (
 	// Name is the file's name in a project's folder.
 	Name = "miden-project.toml"
 
-	// maxBytes caps the file, which is read whole.
-	maxBytes = 4 << 20
+	// MaxBytes caps the file, which is read whole.
+	MaxBytes = 4 << 20
 )
 
 // A File is the manifest of one package, or of a workspace.
@@ -108,7 +108,7 @@ func workspaceOf(dir string) (*File, error) {
 
 func read(dir string) (*File, error) {
 	path := filepath.Join(dir, Name)
-	data, err := regfile.Read(path, maxBytes)
+	data, err := regfile.Read(path, MaxBytes)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, diag.Cause(err))
 	}
