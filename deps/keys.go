@@ -201,6 +201,11 @@ func (s *session) readSignature(path string) (*signing.Signature, error) {
 }
 
 func (s *session) publishedSignature(ctx context.Context, n *Node, key *signing.PublicKey) (*signing.Signature, error) {
+	if cache, err := s.cache(); err == nil {
+		if signature := cache.SignatureBy(key, n.ID(), n.Digest); signature != nil {
+			return signature, nil
+		}
+	}
 	entry, err := s.fetch(ctx, n, key)
 	if err != nil {
 		return nil, err

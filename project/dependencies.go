@@ -30,7 +30,9 @@ func Load(ctx context.Context, dir string, opts deps.Options) (*deps.Graph, erro
 
 // Fetch makes the project ready for the compiler. It writes each package that the
 // project needs as a .masp under .midenpkg/deps, pins it in [dependencies], and writes
-// the lock. With [deps.Options.Locked], only .midenpkg may change. Close the graph when done.
+// the lock. With [deps.Options.Locked], only .midenpkg may change.
+//
+// If all is in place already, the graph's packages are not opened. Close the graph when done.
 func Fetch(ctx context.Context, dir string, opts deps.Options) (*deps.Graph, error) {
 	w, release, err := openForEdit(ctx, dir)
 	if err != nil {

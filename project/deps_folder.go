@@ -25,6 +25,8 @@ func (f depsFolder) pathOf(file string) string {
 	return filepath.Join(string(f), ownFolder, depsSubfolder, file)
 }
 
+func (f depsFolder) ignorePath() string { return filepath.Join(string(f), ownFolder, ".gitignore") }
+
 // check refuses a link, through which sources from elsewhere could have other files replaced or removed.
 func (f depsFolder) check() error {
 	for _, dir := range []string{filepath.Dir(f.pathOf("")), f.pathOf("")} {
@@ -42,7 +44,7 @@ func (f depsFolder) write(packages []*maspFile) (replaced []*maspFile, err error
 		if err := os.MkdirAll(f.pathOf(""), 0o777); err != nil {
 			return nil, err
 		}
-		if _, err := writeIfOther(filepath.Join(string(f), ownFolder, ".gitignore"), []byte(ignoreFile)); err != nil {
+		if _, err := writeIfOther(f.ignorePath(), []byte(ignoreFile)); err != nil {
 			return nil, err
 		}
 	}

@@ -1,7 +1,6 @@
 package project
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -14,6 +13,10 @@ import (
 
 // install brings the project's files into agreement with g. Every check comes before the first write.
 func (w *workspace) install(ctx context.Context, g *deps.Graph, opts deps.EditOptions) error {
+	receipt := w.receipt(opts.Cache)
+	if !slices.ContainsFunc(w.members, (*member).isEdited) && receipt.holds(g) {
+		return nil
+	}
 	packages, err := w.export(ctx, g)
 	if err != nil {
 		return err
@@ -27,14 +30,14 @@ func (w *workspace) install(ctx context.Context, g *deps.Graph, opts deps.EditOp
 		if err := m.setEntries(packages.neededBy(g, m.requirements)); err != nil {
 			return err
 		}
-		if bytes.Equal(m.Data, m.original) {
+		if !m.isEdited() {
 			continue
 		}
 		if opts.Locked {
 			return diag.WithHint(fmt.Errorf("the [dependencies] of %s do not agree with %s, and --locked forbids changing them: %w", m.Path, LockName, deps.ErrLockStale),
 				"run `midenpkg fetch` without --locked, and commit the file")
 		}
-		if err := textedit.CheckUnchanged(m.Path, m.original, projectfile.MaxBytes); err != nil {
+		if err := textedit.CheckUnchanged(m.Path, m.saved.Data, projectfile.MaxBytes); err != nil {
 			return err
 		}
 		rewrites = append(rewrites, textedit.Rewrite{Path: m.Path, Content: m.Data})
@@ -54,10 +57,14 @@ func (w *workspace) install(ctx context.Context, g *deps.Graph, opts deps.EditOp
 		return err
 	}
 	replaced, err := folder.write(packages.list)
+	if err != nil {
+		return err
+	}
+	receipt.save()
 	for _, p := range replaced {
 		if pinned[p.name+" "+p.pin] && !slices.ContainsFunc(g.Changes, func(c deps.Change) bool { return c.NewDigest == p.node.Digest }) {
 			g.Warnings = append(g.Warnings, fmt.Sprintf("%s was altered, and is written anew", folder.pathOf(p.file)))
 		}
 	}
-	return err
+	return nil
 }

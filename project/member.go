@@ -1,6 +1,7 @@
 package project
 
 import (
+	"bytes"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -21,7 +22,6 @@ const compilerTable = "dependencies"
 type member struct {
 	*projectfile.File
 	saved        *projectfile.File // as it is on disk
-	original     []byte
 	requirements []manifest.Dependency
 	depsPath     string // the way from its folder to .midenpkg/deps, with slashes
 }
@@ -38,8 +38,10 @@ func newMember(file *projectfile.File, rootDir string) (*member, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &member{File: file, saved: file, original: file.Data, requirements: requirements, depsPath: path.Join(filepath.ToSlash(up), ownFolder, depsSubfolder)}, nil
+	return &member{File: file, saved: file, requirements: requirements, depsPath: path.Join(filepath.ToSlash(up), ownFolder, depsSubfolder)}, nil
 }
+
+func (m *member) isEdited() bool { return !bytes.Equal(m.Data, m.saved.Data) }
 
 // accept takes the result of an edit, if it still parses.
 func (m *member) accept(data []byte, err error) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/sigdir"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/signing"
@@ -56,4 +57,29 @@ func (c *Cache) AddSignatures(d manifest.Digest, signatures ...*signing.Signatur
 		}
 	}
 	return nil
+}
+
+// Has reports whether the cache has a file for digest d, sound or not.
+func (c *Cache) Has(d manifest.Digest) bool {
+	_, err := os.Stat(c.path(d, packageSuffix))
+	return err == nil
+}
+
+// SignatureBy returns the cached signature by which key vouches for the package id
+// with digest d, or nil. It is quicker than [Cache.Open], since it does not verify
+// the package: the signature covers the bytes that state its name and digest.
+func (c *Cache) SignatureBy(key *signing.PublicKey, id string, d manifest.Digest) *signing.Signature {
+	file, size, err := regfile.Open(c.path(d, packageSuffix))
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	pkg, err := codec.Open(file, size)
+	if err != nil || pkg.Digest() != d || pkg.Manifest().ID() != id {
+		return nil
+	}
+	entry := &Entry{Package: pkg, cache: c, file: file}
+	signatures, _ := entry.Signatures() // with none, the caller asks the registry
+	signature, _ := key.Verify(entry.Reader(), signatures...)
+	return signature
 }
