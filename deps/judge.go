@@ -86,6 +86,9 @@ func (cs *candidateSource) judgeSignatures(p *solver.Package) (*refusal, error) 
 	if err != nil && !errors.Is(err, registry.ErrNotFound) {
 		return nil, unsigned
 	}
+	if n.Source == FromRegistry {
+		unsigned = diag.WithHint(unsigned, "`midenpkg info %s` shows who signed each version; its publisher can sign this one and publish it again", p.Name)
+	}
 	return &refusal{reason: "it lacks the required signature", err: unsigned}, nil
 }
 

@@ -75,7 +75,10 @@ func (s *session) namespaceKeys(name string) ([]*signing.PublicKey, error) {
 // checkKeys demands the required signatures of every package in the graph.
 func (g *Graph) checkKeys(ctx context.Context) (err error) {
 	for _, n := range g.Packages {
-		if n.signatures, err = g.session.requiredSignatures(ctx, g.folder, n); err != nil {
+		n.signatures, err = g.session.requiredSignatures(ctx, g.folder, n)
+		if lacksSignature(err) && n.Source == FromRegistry && n.shared {
+			return diag.WithHint(err, "`midenpkg update %s` looks for a version that is signed", n.Name)
+		} else if err != nil {
 			return err
 		}
 	}

@@ -19,6 +19,7 @@ type Outdated struct {
 }
 
 // Outdated asks the registry about every package of the graph, except those from paths or inside others.
+// It adds a warning to the graph for each that turns out to be yanked.
 func (g *Graph) Outdated(ctx context.Context) ([]Outdated, error) {
 	request, opts := g.request, g.session.Options
 	request.Update, opts.Locked, opts.OpenRegistry = []string{}, false, g.session.registry
@@ -35,6 +36,8 @@ func (g *Graph) Outdated(ctx context.Context) ([]Outdated, error) {
 	if err := updated.candidates.list(slices.Compact(names)); err != nil {
 		return nil, err
 	}
+	g.warnOfYanks() // the registry has been asked now
+	g.Warnings = withoutRepeats(g.Warnings)
 	var list []Outdated
 	for _, n := range current {
 		entry, err := updated.compareWithNewest(n, updated.successor(n))

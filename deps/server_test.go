@@ -47,6 +47,17 @@ func TestAgainstARegistryServer(t *testing.T) {
 		t.Errorf("%d requests at first, and %d with the lock and the cache", first, second)
 	}
 
+	w.contains(w.read("app/manifest.lock"), `source = "R"`)
+
+	// A build that makes no request warns of a yank that another command has come across.
+	w.folder("user", `d = "1"`)
+	w.build("user")
+	w.yank("d@1.0.0", "broken")
+	w.build("user")
+	w.mustUpdate("user")
+	requests.Store(0)
+	w.build("user", "d@1.0.0 is yanked (broken)")
+
 	online := w.opts.OpenRegistry
 	w.opts.OpenRegistry = func() (*registry.Registry, error) { return registry.Open(w.location, registry.Options{Offline: true}) }
 	w.build("app")

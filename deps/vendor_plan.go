@@ -128,7 +128,7 @@ func (g *Graph) checkReplace(ctx context.Context, old *localPackage, n *Node, ol
 
 func (g *Graph) planRemoval(ctx context.Context, local *localPackage, opts VendorOptions) []VendorFile {
 	if reason := g.session.whyIrreplaceable(ctx, local); reason != "" && !opts.Force {
-		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is not needed, but is kept since %s; --force removes it", safetext.Line(local.location), reason))
+		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is not needed, but is kept since %s", safetext.Line(local.location), reason))
 		return []VendorFile{{Path: local.location, Action: VendorKept}}
 	} else if reason != "" {
 		g.Warnings = append(g.Warnings, fmt.Sprintf("%s is removed, though %s", safetext.Line(local.location), reason))

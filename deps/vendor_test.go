@@ -131,7 +131,7 @@ func TestVendorFillsAndPrunesTheFolder(t *testing.T) {
 	w.wantEmbedded(w.build("app", "`midenpkg vendor` brings etc/vendor up to date"), "a@1.1.0")
 	w.write("app/etc/vendor/only@1.0.0.mpkg", string(w.library("only@1.0.0")))
 	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{})), "added a@1.1.0.mpkg; removed a@1.0.0.mpkg; removed ns/c@1.0.0.mpkg; kept only@1.0.0.mpkg; "+
-		"only@1.0.0.mpkg is not needed, but is kept since the registry does not have it; --force removes it")
+		"only@1.0.0.mpkg is not needed, but is kept since the registry does not have it")
 	w.equal(testenv.Must(w.vendor("app", deps.VendorOptions{Force: true})),
 		"unchanged a@1.1.0.mpkg; removed only@1.0.0.mpkg; only@1.0.0.mpkg is removed, though the registry does not have it")
 	w.equal(fmt.Sprint(len(testenv.Must(os.ReadDir(w.path("app/etc/vendor"))))), "1")

@@ -2,11 +2,13 @@ package deps
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
 // judgeYank keeps a yanked version out of a new resolution. One that is locked
@@ -17,8 +19,12 @@ func (cs *candidateSource) judgeYank(p *solver.Package) (*refusal, error) {
 		return nil, err
 	}
 	yank, err := r.Yanked(cs.ctx, p.Name, p.Version.Original())
-	if err != nil || yank == nil {
+	if err != nil {
 		return nil, err
+	}
+	cs.session.noteYank(p, yank)
+	if yank == nil {
+		return nil, nil
 	}
 	refused := &refusal{reason: "it " + describeYank(yank)}
 	if !cs.isLocked(p) {
@@ -38,9 +44,35 @@ func (g *Graph) warnOfYanks() {
 		if err != nil {
 			return
 		}
-		if yank := r.KnownYank(n.Name, n.Version); yank != nil {
+		yank := r.KnownYank(n.Name, n.Version)
+		if yank != nil {
+			g.session.noteYank(n.described, yank)
+		} else if cache := g.session.yankCache(n.Name); cache != nil {
+			if reason, yanked := cache.Yank(n.Digest); yanked {
+				yank = &registry.Yank{Reason: reason}
+			}
+		}
+		if yank != nil {
 			g.Warnings = append(g.Warnings, fmt.Sprintf("%s %s", n.ID(), describeYank(yank)))
 		}
+	}
+}
+
+// yankCache returns the cache that remembers the yanks of name, or nil if its
+// registry is a folder, which is as quick to read.
+func (s *session) yankCache(name string) *vendorcache.Cache {
+	cache, err := s.cache()
+	if err != nil || !strings.Contains(s.registryName(name), "://") {
+		return nil
+	}
+	return cache
+}
+
+func (s *session) noteYank(p *solver.Package, yank *registry.Yank) {
+	if cache := s.yankCache(p.Name); cache != nil && yank != nil {
+		cache.NoteYank(p.Digest, true, yank.Reason)
+	} else if cache != nil {
+		cache.NoteYank(p.Digest, false, "")
 	}
 }
 

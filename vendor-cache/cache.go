@@ -10,6 +10,7 @@
 //	v1/ab/lock
 //	v1/ab/ab….mpkg
 //	v1/ab/ab….signatures/*.minisig
+//	v1/ab/ab….yanked
 package vendorcache
 
 import (
@@ -34,6 +35,7 @@ const (
 	layoutVersion    = "v1"
 	packageSuffix    = ".mpkg"
 	signaturesSuffix = ".signatures"
+	yankSuffix       = ".yanked"
 
 	// lockPatience bounds the wait for another process, which may be suspended.
 	// Going on without the lock costs a second download and nothing else.

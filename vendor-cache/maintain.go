@@ -79,6 +79,7 @@ func (c *Cache) Clean(ctx context.Context, options CleanOptions) (*Report, error
 			if err := report.remove(c.path(d, packageSuffix)); err != nil {
 				return err
 			}
+			c.NoteYank(d, false, "")
 			return os.RemoveAll(c.path(d, signaturesSuffix))
 		})
 	})

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -30,6 +31,9 @@ kept and named. Other files are left alone.`,
 		}
 		if err := graph.WriteLock(); err != nil {
 			return err
+		}
+		if slices.ContainsFunc(files, func(f deps.VendorFile) bool { return f.Action == deps.VendorKept }) {
+			graph.Warnings = append(graph.Warnings, "--force removes the packages that are kept")
 		}
 		value := struct {
 			Files []deps.VendorFile `json:"files"`
