@@ -46,8 +46,10 @@ type Results struct {
 // name come first. No package is downloaded.
 func (r *Registry) Search(ctx context.Context, words []string) (*Results, error) {
 	words = strings.Fields(strings.ToLower(strings.Join(words, " ")))
+	// The runs of characters that stand in an index as they are, with no JSON escape.
+	fragments := strings.FieldsFunc(strings.Join(words, " "), func(c rune) bool { return !strings.ContainsRune("abcdefghijklmnopqrstuvwxyz0123456789-_.", c) })
 	results, err := r.searchEach(ctx, words, func(ctx context.Context, s *nameSearch) {
-		if !s.mayHold(words) {
+		if !s.mayHold(fragments) {
 			return
 		}
 		if match := s.current(ctx); match != nil && holdsAll(match.Name+"\n"+match.About.Description+"\n"+strings.Join(match.About.Keywords, "\n"), words) {
@@ -167,24 +169,18 @@ func (s *nameSearch) report(subject string, err error) {
 
 func (s *nameSearch) list() (*listing, error) { return s.listing, nil }
 
-// mayHold spares decoding an index whose text lacks one of words. Entries that
-// are not JSON, or hold escapes, are left to the decoder.
+// mayHold spares decoding an index whose text lacks one of words. An entry that
+// is not JSON is left to the decoder, which reports it.
 func (s *nameSearch) mayHold(words []string) bool {
 	if s.listing.entries == nil {
 		return true
 	}
 	for _, entry := range s.listing.entries {
-		if holdsAll(entry, words) || strings.Contains(entry, `\`) && holdsAll(unescaped(entry), words) || !json.Valid([]byte(entry)) {
+		if holdsAll(entry, words) || !json.Valid([]byte(entry)) {
 			return true
 		}
 	}
 	return false
-}
-
-func unescaped(entry string) string {
-	var value any
-	_ = json.Unmarshal([]byte(entry), &value)
-	return fmt.Sprint(value)
 }
 
 // read returns nil for a version that cannot be read, and reports it.
