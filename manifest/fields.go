@@ -19,7 +19,7 @@ var sectionKeys = map[string][]string{
 	"wit":     {"features"},
 	"lib":     {"start"},
 	"bin":     {"entrypoint"},
-	"extras":  {"docs", "debug"},
+	"extras":  {"docs", "debug", "exclude"},
 }
 
 // A parser takes typed values out of the tree and collects the faults. Its

@@ -52,6 +52,10 @@ type Manifest struct {
 	// stored, since the package's binary WIT holds the items that they let in.
 	WITFeatures []string
 
+	// Exclude holds the patterns of what a build leaves out of etc/; see
+	// [Manifest.Excludes]. They are not stored in the package.
+	Exclude []string
+
 	document *tomltree.Document // what Parse read, for Errorf
 }
 

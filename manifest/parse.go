@@ -40,6 +40,7 @@ func (p *parser) readManifest() *Manifest {
 	p.readKind(m, root)
 	if extras := p.openSection(root.Get("extras")); extras != nil {
 		m.Docs, m.Debug = p.flag(extras.Get("docs")), p.flag(extras.Get("debug"))
+		m.Exclude = p.readExclude(extras.Get("exclude"))
 	}
 	if wit := p.openSection(root.Get("wit")); wit != nil {
 		m.WITFeatures = p.readWITFeatures(wit.Get("features"))
