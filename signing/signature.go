@@ -57,6 +57,14 @@ func LoadSignature(path string) (*Signature, error) {
 // Save writes s to path. It replaces only an earlier signature by the same key,
 // or one of another build, so that no one else's signature is lost.
 func (s *Signature) Save(path string) error {
+	if err := s.CheckSave(path); err != nil {
+		return err
+	}
+	return atomicfs.WriteFile(path, s.Bytes(), 0o666)
+}
+
+// CheckSave returns the error of [Signature.Save] for a file that it would not replace.
+func (s *Signature) CheckSave(path string) error {
 	old, err := LoadSignature(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -66,7 +74,7 @@ func (s *Signature) Save(path string) error {
 		return diag.WithHint(fmt.Errorf("%s holds a signature by another key, %s", path, old.KeyID()),
 			"keep both with `midenpkg sign -o FILE`, or delete it")
 	}
-	return atomicfs.WriteFile(path, s.Bytes(), 0o666)
+	return nil
 }
 
 func (s *Signature) isOfAnotherBuild(than *Signature) bool {

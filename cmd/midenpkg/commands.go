@@ -40,6 +40,7 @@ func addCommands(root *cobra.Command) {
 	addGroup(root, "Use registries",
 		newSearchCommand(),
 		newInfoCommand(),
+		newPullCommand(),
 		newLoginCommand(),
 		newLogoutCommand(),
 		newConfigCommand(),

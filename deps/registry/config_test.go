@@ -63,7 +63,8 @@ func TestAProjectCannotWeakenTheUsersSettings(t *testing.T) {
 	sign := func(key *signing.SecretKey) *signing.Signature {
 		return testenv.Must(key.SignPackage(pkgtest.Parse(t, data)))
 	}
-	_, err := r.Publish(t.Context(), pkgtest.Parse(t, data), registry.PublishOptions{Signatures: []*signing.Signature{sign(projects)}})
+	next := pkgtest.Parse(t, pkgtest.Library(t, "corp/b", "1.0.0"))
+	_, err := r.Publish(t.Context(), next, registry.PublishOptions{Signatures: []*signing.Signature{testenv.Must(projects.SignPackage(next))}})
 	wantError(t, err, "a signature by key "+users.Public().ID()+" is required")
 	publish(t, testenv.Must(registry.Open(r.String(), registry.Options{AllowMissing: true})), data, sign(projects))
 	cache, request := vendorcache.New(t.TempDir()), registry.Request{Name: "corp/a", Version: "1.0.0"}

@@ -99,8 +99,8 @@ func candidates(versions []string, requirement string) []string {
 // Choose describes the version of name that a user means by requirement. A whole
 // version, such as "1.2.0", is that one, even if it is yanked. Any other
 // requirement, or "", takes the newest version that it admits and that is not
-// yanked, and a pre-release only for want of a release.
-func (r *Registry) Choose(ctx context.Context, name, requirement string) (*Metadata, error) {
+// yanked, and a pre-release only for want of a release. It must also pass each of tests.
+func (r *Registry) Choose(ctx context.Context, name, requirement string, tests ...func(*Metadata) bool) (*Metadata, error) {
 	isWhole := manifest.CheckVersion(requirement) == nil
 	if isWhole {
 		if m, err := r.Metadata(ctx, name, requirement); !errors.Is(err, ErrNotFound) {
@@ -116,8 +116,12 @@ func (r *Registry) Choose(ctx context.Context, name, requirement string) (*Metad
 		if err != nil && !errors.Is(err, ErrNotFound) {
 			return nil, err
 		}
-		if err == nil && yank == nil {
-			return r.Metadata(ctx, name, version)
+		if err != nil || yank != nil {
+			continue
+		}
+		m, err := r.Metadata(ctx, name, version)
+		if err != nil || !slices.ContainsFunc(tests, func(passes func(*Metadata) bool) bool { return !passes(m) }) {
+			return m, err
 		}
 	}
 	return nil, r.notFound(ctx, name, requirement, versions)

@@ -71,9 +71,8 @@ func (k *Kind) Mistaken(path, wanted string) error {
 	return diag.WithHint(fmt.Errorf("%s is %s, not %s", path, k.noun, wanted), "%s", k.use)
 }
 
-// CheckOutput refuses to write a file of kind k under the name of another kind,
-// or over anything but an earlier one. A damaged one is known by its name.
-func (k *Kind) CheckOutput(path string) error {
+// CheckReplace refuses to write a file of kind k over anything but an earlier one. A damaged one is known by its name.
+func (k *Kind) CheckReplace(path string) error {
 	const another = "choose another output with -o"
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		found := Of(path)
@@ -87,6 +86,14 @@ func (k *Kind) CheckOutput(path string) error {
 			return diag.WithHint(fmt.Errorf("%s is not %s, and would be lost", path, k.noun), another)
 		}
 	}
+	return nil
+}
+
+// CheckOutput is [Kind.CheckReplace], and also refuses the name of another kind.
+func (k *Kind) CheckOutput(path string) error {
+	if err := k.CheckReplace(path); err != nil {
+		return err
+	}
 	for _, other := range []*Kind{Mpkg, Masp, Forest, Wasm, minisign, source} {
 		if other == k || !other.isNameOf(path) {
 			continue
@@ -96,6 +103,20 @@ func (k *Kind) CheckOutput(path string) error {
 			hint += "; `midenpkg export` then makes a .masp of it"
 		}
 		return diag.WithHint(fmt.Errorf("%s is a name for %s, but the output is %s", path, other.noun, k.noun), "%s", hint)
+	}
+	return nil
+}
+
+// CheckSameName refuses to replace a .mpkg at path that is not the package called
+// name. It is for a file name that was derived, since a/b-c and a-b/c share one.
+func CheckSameName(path, name string) error {
+	file, size, err := regfile.Open(path)
+	if err != nil {
+		return nil //nolint:nilerr // there is nothing to lose
+	}
+	defer file.Close()
+	if old, err := codec.Open(file, size); err == nil && old.Manifest().Name != name {
+		return diag.WithHint(fmt.Errorf("%s holds %s, and would be lost to %s", path, old.Manifest().ID(), name), "choose another output with -o")
 	}
 	return nil
 }
