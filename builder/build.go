@@ -46,6 +46,9 @@ type Options struct {
 	// With offers packages for the dependencies that .masp inputs of [BuildAll] record.
 	With []*codec.Package
 
+	// AllowSecrets packs a private key, which otherwise stops the build, and ends the warnings of .git and .env.
+	AllowSecrets bool
+
 	// Label stands for the package folder in messages. The default is its path.
 	Label string
 
@@ -94,7 +97,7 @@ func sourceOptions(opts Options, toolchain *sysroot.Sysroot) source.Options {
 	if opts.Dependencies.BuildPath == nil {
 		opts.Dependencies.BuildPath = BuildPath
 	}
-	return source.Options{Dependencies: opts.Dependencies, Sysroot: toolchain, Label: opts.Label, Warn: opts.Warn, Progress: opts.Progress}
+	return source.Options{Dependencies: opts.Dependencies, Sysroot: toolchain, AllowSecrets: opts.AllowSecrets, Label: opts.Label, Warn: opts.Warn, Progress: opts.Progress}
 }
 
 // outputs are package files that take their names together. Always defer discard.
@@ -111,9 +114,14 @@ func (o *outputs) discard() {
 	}
 }
 
-// add has encode write the package that will be at path.
-func (o *outputs) add(path string, encode func(codec.Output) (*codec.Package, error)) (*Result, *codec.Package, error) {
-	if err := filekind.Mpkg.CheckOutput(path); err != nil {
+// add has encode write the package that m describes. output is as in [Options].
+func (o *outputs) add(output string, m *manifest.Manifest, encode func(codec.Output) (*codec.Package, error)) (*Result, *codec.Package, error) {
+	path := outputPath(output, m)
+	err := filekind.Mpkg.CheckOutput(path)
+	if err == nil && path != output { // only the folder was named
+		err = filekind.CheckSameName(path, m.Name)
+	}
+	if err != nil {
 		return nil, nil, err
 	}
 	prune, err := atomicfs.MakeFolder(filepath.Dir(path))
@@ -148,7 +156,7 @@ func (o *outputs) addFolder(ctx context.Context, b *source.Build, output string)
 	if err := b.CheckOutsideExtras(path); err != nil {
 		return nil, nil, err
 	}
-	return o.add(path, func(file codec.Output) (*codec.Package, error) { return b.Encode(ctx, file, contents) })
+	return o.add(output, b.Manifest(), func(file codec.Output) (*codec.Package, error) { return b.Encode(ctx, file, contents) })
 }
 
 // BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].

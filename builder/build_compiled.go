@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
+	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
@@ -25,12 +26,12 @@ func (all *batchBuild) buildCompiled(ctx context.Context) error {
 		if err := all.meetRecords(ctx, p, index, built); err != nil {
 			return err
 		}
-		result, _, err := all.out.add(outputPath(all.opts.Output, p.Manifest), func(file codec.Output) (*codec.Package, error) {
+		result, _, err := all.out.add(all.opts.Output, p.Manifest, func(file codec.Output) (*codec.Package, error) {
 			contents, err := p.Contents()
 			if err != nil {
 				return nil, err
 			}
-			return codec.Encode(ctx, file, contents, codec.EncodeOptions{})
+			return source.Encoder{AllowSecrets: all.opts.AllowSecrets, Warn: all.opts.Warn}.Encode(ctx, file, contents)
 		})
 		if err != nil {
 			return fmt.Errorf("%s: %w", p.Input.File, err)

@@ -27,7 +27,7 @@ type ExportOptions struct {
 	// that ends in a separator is a folder. The default is the working folder.
 	Output string
 
-	// Force replaces a file at Output. Without it the error matches fs.ErrExist.
+	// Force replaces a .masp file at Output. Without it the error matches fs.ErrExist.
 	Force bool
 
 	// Drop lists what may be left out. Any other loss is a [*LossError].
@@ -154,12 +154,12 @@ func export(ctx context.Context, pkg *codec.Package, graph *deps.Graph, opts Exp
 
 func checkExportTarget(target string, force bool) error {
 	atomicfs.Sweep(filepath.Dir(target))
-	info, err := os.Lstat(target)
+	_, err := os.Lstat(target)
 	switch {
 	case err != nil:
 		return nil //nolint:nilerr // it is absent, or writing will say what is wrong
-	case info.Mode().IsRegular() && filekind.Of(target) == filekind.Mpkg:
-		return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "it is a .mpkg package, so name another file")
+	case filekind.Masp.CheckReplace(target) != nil:
+		return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "it is not a .masp package, so name another file")
 	case !force:
 		return exportExistsError(target)
 	}

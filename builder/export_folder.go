@@ -18,7 +18,7 @@ import (
 // keeping the .mpkg. Each dependency is the one that the folder's lock and keys
 // allow. Like [Build], it brings the lock up to date if it succeeds.
 func ExportFolder(ctx context.Context, dir string, opts ExportOptions) (*ExportResult, error) {
-	b, err := source.Open(dir, sourceOptions(Options{Dependencies: opts.Dependencies, Warn: opts.Warn}, sysroot.New("")))
+	b, err := source.Open(dir, sourceOptions(Options{Dependencies: opts.Dependencies, AllowSecrets: true, Warn: opts.Warn}, sysroot.New("")))
 	if err != nil {
 		return nil, err
 	}

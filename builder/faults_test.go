@@ -117,7 +117,14 @@ func TestAForestThatSplitsIntoTooMuchWritesNothing(t *testing.T) {
 	for i := range uint64(1300) {
 		graph.Root(graph.Node(mast.Join, shared, graph.Block(masttest.Push(i))))
 	}
-	pkg := pkgtest.Parse(t, builtBytes(t, sourceTree{"lib/a.mast": string(graph.Bytes())}.write(t)))
+	if _, _, err := tryBuild(t, sourceTree{"lib/a.mast": string(graph.Bytes())}.write(t)); !errors.Is(err, codec.ErrTooLarge) {
+		t.Errorf("build: %v", err)
+	}
+
+	// The first release built such a package.
+	contents := pkgtest.Contents("a", "1.0.0")
+	contents.Forest = testenv.Must(mast.Merge(testenv.Must(mast.Decode(graph.Bytes()))))
+	pkg := pkgtest.Parse(t, pkgtest.Marshal(t, contents))
 	out := filepath.Join(t.TempDir(), "out")
 	_, err := builder.Unpack(t.Context(), pkg, builder.UnpackOptions{Dir: out})
 	if _, statErr := os.Stat(out); !errors.Is(err, codec.ErrTooLarge) || !errors.Is(statErr, fs.ErrNotExist) {

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
+	"github.com/midenpkg/midenpkg/builder/internal/output"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
@@ -27,7 +28,7 @@ type ImportOptions struct {
 	// namespace, in the working folder. It may exist if it is empty.
 	Dir string
 
-	// Force replaces a package folder at Dir. Without it the error matches fs.ErrExist.
+	// Force replaces the parts of a package folder at Dir, and keeps all else in it. Without it the error matches fs.ErrExist.
 	Force bool
 
 	// Update gives a folder that was imported before the new code. The author's edits
@@ -181,12 +182,7 @@ func (im *folderImport) write(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	prune, err := atomicfs.MakeFolder(filepath.Dir(im.target))
-	if err != nil {
-		return err
-	}
-	defer prune()
-	stage, err := atomicfs.StageDir(filepath.Dir(im.target))
+	stage, err := atomicfs.StageDirAll(filepath.Dir(im.target))
 	if err != nil {
 		return err
 	}
@@ -203,14 +199,7 @@ func (im *folderImport) write(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	commit := stage.CommitNew
-	if im.replace {
-		commit = stage.Commit
-	}
-	if err = commit(im.target); errors.Is(err, fs.ErrExist) {
-		return existsError(im.target)
-	}
-	return err
+	return commitFolder(stage, im.target, im.replace)
 }
 
 // writeUpdate changes etc/masp.toml last. Until then the folder reads as the old import, so a killed update can be run again.
@@ -275,24 +264,18 @@ func checkImportTarget(target, input string, force bool) (replace bool, err erro
 	refuse := func(why string) (bool, error) {
 		return false, diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "%s, so name another folder", why)
 	}
-	entries, listErr := []fs.DirEntry(nil), error(nil)
-	if info.IsDir() {
-		entries, listErr = os.ReadDir(target)
-	}
-	_, manifestErr := os.Lstat(filepath.Join(target, manifest.FileName))
-	switch {
-	case !info.IsDir():
-		return refuse("it is not a folder")
-	case listErr != nil:
-		return false, listErr
-	case encloses(info, "."):
+	if encloses(info, ".") {
 		return refuse("the working folder cannot be replaced")
+	}
+	if err := output.CheckReplaceable(target); err != nil {
+		return false, err
+	}
+	entries, _ := os.ReadDir(target)
+	switch {
 	case len(entries) == 0:
 		return true, nil
 	case encloses(info, input):
 		return refuse("replacing it would delete " + input)
-	case manifestErr != nil:
-		return refuse("it holds files and is not a package folder")
 	case !force:
 		return false, existsError(target)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/wit"
 )
@@ -112,7 +113,10 @@ func Init(dir string, opts InitOptions) (*InitResult, error) {
 
 func packageName(dir, given string, own *wit.Package) (string, error) {
 	if given != "" {
-		return given, manifest.CheckName(given)
+		if err := manifest.CheckName(given); err != nil {
+			return "", err
+		}
+		return given, layout.CheckName(&manifest.Manifest{Name: given})
 	}
 	if own != nil { // the name under which others find this WIT
 		if name := strings.TrimPrefix(source.DependencyOn(own.Name()).Name, plainNamespace+"/"); manifest.CheckName(name) == nil {

@@ -21,7 +21,8 @@ type UnpackOptions struct {
 	// Dir is where to make the folder name@version. The default is the working folder.
 	Dir string
 
-	// Force replaces whatever has that name already. Without it the error matches fs.ErrExist.
+	// Force replaces the parts of a package folder that has that name already, and keeps
+	// all else in it. Without it the error matches fs.ErrExist.
 	Force bool
 
 	// Source, if set, is the package's file, which Force must not delete.
@@ -60,16 +61,22 @@ func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string
 		return "", err
 	}
 
-	commit := stage.CommitNew
-	if opts.Force {
-		commit = stage.Commit
-	}
-	if err := commit(target); errors.Is(err, fs.ErrExist) {
-		return "", existsError(target)
-	} else if err != nil {
+	if err := commitFolder(stage, target, opts.Force); err != nil {
 		return "", err
 	}
 	return target, nil
+}
+
+// commitFolder puts a staged package folder at target.
+func commitFolder(stage *atomicfs.Dir, target string, replace bool) error {
+	if replace {
+		return output.Replace(stage, target)
+	}
+	err := stage.CommitNew(target)
+	if errors.Is(err, fs.ErrExist) {
+		return existsError(target)
+	}
+	return err
 }
 
 func checkUnpackTarget(target string, opts UnpackOptions) error {
@@ -79,12 +86,13 @@ func checkUnpackTarget(target string, opts UnpackOptions) error {
 		return nil //nolint:nilerr // it is absent, or writing will say what is wrong
 	case opts.Source != "" && encloses(info, opts.Source):
 		return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "replacing it would delete %s, so name another folder", opts.Source)
-	case !opts.Force:
-		return existsError(target)
 	}
-	return nil
+	if err := output.CheckReplaceable(target); err != nil || opts.Force {
+		return err
+	}
+	return existsError(target)
 }
 
 func existsError(target string) error {
-	return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "--force replaces it and all that it holds")
+	return diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "--force replaces its manifest, WIT, lib/, rodata/ and etc/, and keeps the rest")
 }

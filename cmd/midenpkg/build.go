@@ -53,6 +53,7 @@ by the host. If a toolchain is installed, the code is checked against it.`,
 	in, set := &flags.input, cmd.Flags()
 	set.StringVarP(&flags.options.Output, "output", "o", "", "the `FILE` to write, or a folder for it (default: NAME@VERSION.mpkg here)")
 	set.StringVar(&flags.keyPath, "sign", "", "also sign each package with the secret key in the file `KEY`")
+	set.BoolVar(&flags.options.AllowSecrets, "allow-secrets", false, "pack a private key, and do not warn of .git and .env")
 	addNamingFlags(cmd, &in.Name, &in.Namespace, &in.Version)
 	set.StringVar(&in.About.Description, "description", "", "for a .masp: the `TEXT` that describes it")
 	set.StringVar(&in.About.License, "license", "", "for a .masp: its licence, as an `SPDX` expression")

@@ -58,7 +58,7 @@ If the .masp would lack something, export says what and writes nothing. --drop l
 		},
 	}
 	cmd.Flags().StringVarP(&options.Output, "output", "o", "", "write `FILE`, or into a folder (default: NAME.masp)")
-	cmd.Flags().BoolVar(&options.Force, "force", false, "replace the file if it exists")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "replace an earlier .masp file")
 	cmd.Flags().StringSliceVar(&drop, "drop", nil, "go on without these `KINDS` of thing, listed above")
 	cmd.Flags().BoolVar(&options.Link, "link", false, "merge the code of vendored packages in")
 	cmd.Flags().StringArrayVar(&with, "with", nil, "take a dependency from `PKG`, a .mpkg or a .masp; may be repeated")

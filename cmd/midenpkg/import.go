@@ -32,7 +32,7 @@ Several files each get a folder inside DIR, and their manifests name each other 
 	}
 	cmd.Flags().StringVarP(&options.Dir, "output", "o", "", "make the folder `DIR` (default: the package's name)")
 	cmd.Flags().BoolVar(&options.Debug, "debug", false, "keep the debug data, for export to restore")
-	cmd.Flags().BoolVar(&options.Force, "force", false, "replace a package folder, and all that it holds, if it exists")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "if the package folder exists, replace its parts and keep all else in it")
 	cmd.Flags().StringVar(&options.WITDeps, "wit-deps", "", "copy from `DIR` the WIT packages that the package's own WIT uses")
 	cmd.Flags().BoolVar(&options.Update, "update", false, "give an imported folder the new code, and keep your edits and its lock")
 	addNamingFlags(cmd, &options.Name, &options.Namespace, &options.Version)

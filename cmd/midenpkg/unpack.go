@@ -24,7 +24,7 @@ Building that folder gives the same package.`,
 		RunE:    func(cmd *cobra.Command, args []string) error { return runUnpack(cmd, args[0], options) },
 	}
 	cmd.Flags().StringVarP(&options.Dir, "directory", "C", "", "make the folder in `DIR` (default: here)")
-	cmd.Flags().BoolVar(&options.Force, "force", false, "replace the folder, and all that it holds, if it exists")
+	cmd.Flags().BoolVar(&options.Force, "force", false, "if the folder exists, replace the package's parts in it and keep all else")
 	addJSONFlag(cmd)
 	return cmd
 }

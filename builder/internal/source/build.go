@@ -21,6 +21,7 @@ import (
 type Options struct {
 	Dependencies deps.Options
 	Sysroot      *sysroot.Sysroot
+	AllowSecrets bool
 	Label        string
 	Warn         func(warning string)
 	Progress     func(done, total int64)
@@ -129,7 +130,12 @@ func (b *Build) Encode(ctx context.Context, out codec.Output, contents *codec.Co
 
 // EncodeOnly is Encode without the lock file.
 func (b *Build) EncodeOnly(ctx context.Context, out codec.Output, contents *codec.Contents) (*codec.Package, error) {
-	pkg, err := codec.Encode(ctx, out, contents, codec.EncodeOptions{Progress: b.opts.Progress})
+	keys, err := b.vendoredKeys(ctx, contents.Extras)
+	if err != nil {
+		return nil, err
+	}
+	encoder := Encoder{AllowSecrets: b.opts.AllowSecrets, Warn: b.opts.Warn, Progress: b.opts.Progress, folder: b.folder, keys: keys}
+	pkg, err := encoder.Encode(ctx, out, contents)
 	if err != nil {
 		return nil, b.locate(err)
 	}

@@ -10,7 +10,8 @@ import (
 
 // BuildPath builds a path dependency. It is the value for [deps.Options.BuildPath].
 func BuildPath(ctx context.Context, job *deps.PathBuild) error {
-	b, err := Open(job.Dir, Options{Warn: func(warning string) { job.Warnings = append(job.Warnings, warning) }})
+	// The result stays on this machine unless it is vendored, and then the depending build checks it.
+	b, err := Open(job.Dir, Options{AllowSecrets: true, Warn: func(warning string) { job.Warnings = append(job.Warnings, warning) }})
 	if err != nil {
 		return err
 	}

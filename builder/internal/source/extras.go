@@ -53,8 +53,10 @@ func (b *Build) loadExtras(ctx context.Context) (*extras, error) {
 	return &found, err
 }
 
-func (b *Build) switchedOff(path string) bool {
-	return path+"/" == docsPath && !b.manifest.Docs || path+"/" == debugPath && !b.manifest.Debug
+// isLeftOut is asked before a file is looked at, so that an excluded link or pipe is no fault.
+func (b *Build) isLeftOut(path string) bool {
+	return path+"/" == docsPath && !b.manifest.Docs || path+"/" == debugPath && !b.manifest.Debug ||
+		b.manifest.Excludes(strings.TrimPrefix(path, extrasPrefix), false)
 }
 
 // isVendored matches the packages in etc/vendor and their signatures, which package deps looks after.
@@ -64,12 +66,15 @@ func isVendored(path string) bool {
 
 // walkExtras follows links. The limit on a path's length bounds its depth.
 func (b *Build) walkExtras(ctx context.Context, found *extras, dir string, above []entry) error {
-	entries, err := b.folder.list(dir, b.switchedOff)
+	entries, err := b.folder.list(dir, b.isLeftOut)
 	if err := errors.Join(err, ctx.Err()); err != nil {
 		return err
 	}
 	for _, e := range entries {
 		path := strings.TrimPrefix(e.path, extrasPrefix)
+		if e.IsDir() && b.manifest.Excludes(path, true) {
+			continue
+		}
 		if err := pathrule.Check(path); err != nil {
 			return b.folder.Fault(e.path, err)
 		}

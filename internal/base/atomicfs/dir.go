@@ -103,13 +103,17 @@ func (d *Dir) CommitEach() error {
 	return nil
 }
 
-// CommitOver moves each entry of the folder into the parent given to StageDir,
-// in place of what has its name there, and removes the entries called obsolete.
-// All else in the parent stays. After an error nothing has changed; after a kill
-// each entry is the old one or the new one.
-func (d *Dir) CommitOver(obsolete ...string) error {
+// CommitInto moves each entry of the folder into the folder target, in place of
+// what has its name there, and removes the entries called obsolete. All else in
+// target stays. After an error nothing has changed; after a kill and a [Sweep] of
+// target, each entry is the old one or the new one.
+func (d *Dir) CommitInto(target string, obsolete ...string) error {
 	defer d.Discard()
-	s := d.scratch
+	s, err := newScratch(target)
+	if err != nil {
+		return err
+	}
+	defer s.remove()
 	entries, err := os.ReadDir(d.Path())
 	aside := filepath.Join(s.dir, pendingName)
 	if err == nil {
@@ -119,7 +123,7 @@ func (d *Dir) CommitOver(obsolete ...string) error {
 		err = os.Mkdir(aside, 0o700)
 	}
 	if err != nil {
-		return WriteError(filepath.Dir(s.dir), err)
+		return WriteError(target, err)
 	}
 	names := slices.Clone(obsolete)
 	for _, entry := range entries {
@@ -141,7 +145,7 @@ func (d *Dir) CommitOver(obsolete ...string) error {
 		}
 	}
 	// The old entries are no longer pending, so the obsolete ones do not come back.
-	return WriteError(filepath.Dir(s.dir), rename(aside, filepath.Join(s.dir, keptName)))
+	return WriteError(target, rename(aside, filepath.Join(s.dir, keptName)))
 }
 
 // Discard removes the folder unless it was committed.

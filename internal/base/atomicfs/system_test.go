@@ -76,16 +76,16 @@ func TestWritingNeedsNoLocks(t *testing.T) {
 	}
 }
 
-func TestCommitOverKeepsOtherEntries(t *testing.T) {
+func TestCommitIntoKeepsOtherEntries(t *testing.T) {
 	dir := t.TempDir()
 	for _, name := range []string{"kept", "obsolete", "lib/old", "top"} {
 		put(t, filepath.Join(dir, name), "old")
 	}
-	stage, err := StageDir(dir)
+	stage, err := StageDir(t.TempDir())
 	check(t, err)
 	put(t, filepath.Join(stage.Path(), "lib/new"), "new")
 	put(t, filepath.Join(stage.Path(), "top"), "new")
-	check(t, stage.CommitOver("obsolete", "absent", "lib"))
+	check(t, stage.CommitInto(dir, "obsolete", "absent", "lib"))
 	if got := filesIn(t, dir); !slices.Equal(got, []string{"kept=old", "lib/new=new", "top=new"}) {
 		t.Errorf("the folder holds %q", got)
 	}

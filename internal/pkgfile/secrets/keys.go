@@ -29,6 +29,14 @@ var keyFormats = sync.OnceValue(func() []keyFormat {
 // maxMatchBytes is the most that a pattern reads after its marker.
 const maxMatchBytes = 1024
 
+// KeyIn names the kind of private key that a whole file holds, or returns "".
+func KeyIn(file []byte) string {
+	if noun := findKey(file); noun != "" {
+		return noun
+	}
+	return findSpacedKey(file)
+}
+
 // findKey names the kind of private key that data holds, or returns "".
 func findKey(data []byte) string {
 	for _, format := range keyFormats() {

@@ -99,10 +99,11 @@ func (s *Scanner) Findings() (findings []Finding) {
 }
 
 func (s *Scanner) search(path string, data []byte, isHead bool) {
-	noun := findKey(data)
-	if noun == "" && isHead {
-		noun = findSpacedKey(data)
+	find := findKey
+	if isHead {
+		find = KeyIn
 	}
+	noun := find(data)
 	if noun == "" {
 		return
 	}
