@@ -9,6 +9,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
@@ -212,4 +213,57 @@ func TestTheLoaderIsRefusedWhereCodeCouldSeeZeros(t *testing.T) {
 		_, _, err := tryExport(t, tree.write(t), builder.ExportOptions{LoadRodata: true})
 		wantText(t, fmt.Sprint(err), want)
 	}
+}
+
+// The assembler records only the libraries that it was given, where the compiler records the whole closure.
+func TestExportAddsNoRecordToAnImportedPackage(t *testing.T) {
+	tiles := decodedMASP(t, projectFile(t, "tiles_tiles"))
+	tiles.Dependencies = slices.DeleteFunc(tiles.Dependencies, func(d masp.Dependency) bool { return d.Name != "geometry" })
+	results, _, err := buildAll(t, builder.Options{}, inputsOf(projectFile(t, "arith"), projectFile(t, "geometry"), savedMASP(t, tiles))...)
+	testenv.Check(t, err)
+	for _, opts := range []builder.ExportOptions{
+		{With: []*codec.Package{openResult(t, results[0]), openResult(t, results[1])}},
+		{WithMASP: []*masp.Package{decodedMASP(t, projectFile(t, "geometry"))}, VM: "0.36", Link: true},
+	} {
+		opts.Output, opts.Dependencies = t.TempDir(), placesFor(t, testenv.Must(registry.Open(t.TempDir(), registry.Options{})))
+		exported, err := builder.Export(t.Context(), openResult(t, results[2]), opts)
+		if err != nil || exported.MidenDigest != tiles.Digest() {
+			t.Errorf("got %+v, %v, want the Miden digest %s", exported, err, tiles.Digest())
+		}
+	}
+}
+
+func TestOnlyTheAuthorsMinimumStopsAMoveToAnOlderRelease(t *testing.T) {
+	imported, _ := importedFolder(t, fixturePath(t, "vm0.35/syscall.masp"), builder.ImportOptions{})
+	path, warnings, err := tryExport(t, imported.Path, builder.ExportOptions{VM: "0.29"})
+	testenv.Check(t, err)
+	testenv.Check(t, decodedMASP(t, path).CheckVM("0.29"))
+	wantText(t, warnings, "another identity", imported.MidenDigest.String())
+
+	raised := strings.Replace(fileText(t, filepath.Join(imported.Path, "manifest.toml")), `"0.30.0"`, `"0.35.0"`, 1)
+	pkgtest.WriteFiles(t, imported.Path, sourceTree{"manifest.toml": raised})
+	_, _, err = tryExport(t, imported.Path, builder.ExportOptions{VM: "0.29"})
+	wantText(t, fmt.Sprint(err), "the miden-version of syscall@0.1.0 is 0.35.0")
+}
+
+func TestExportWritesNothingThatTheChosenReleaseRefuses(t *testing.T) {
+	p := decodedMASP(t, fixturePath(t, "vm0.25/library.masp"))
+	p.Sections = append(p.Sections, masp.Section{ID: "two words", Data: []byte("x")})
+	imported, _ := importedFolder(t, savedMASP(t, p), builder.ImportOptions{})
+	_, _, err := tryExport(t, imported.Path, builder.ExportOptions{VM: "0.29"})
+	wantText(t, fmt.Sprint(err), "would not load", `"two words"`)
+
+	path, warnings, err := tryExport(t, imported.Path, builder.ExportOptions{VM: "0.24"})
+	testenv.Check(t, err)
+	wantText(t, warnings, decodedMASP(t, path).InterfaceDigest().String(), imported.MidenDigest.String())
+}
+
+func TestANameWithALineBreakStaysOnItsLine(t *testing.T) {
+	p := decodedMASP(t, fixturePath(t, "vm0.25/caller.masp"))
+	p.Name, p.Dependencies[0].Name = "a\nerror: forged", "b\nerror: forged"
+	imported, _ := importedFolder(t, savedMASP(t, p), builder.ImportOptions{})
+	_, _, lost := tryExport(t, imported.Path, builder.ExportOptions{VM: "0.35"})
+	_, _, unfit := tryExport(t, oneBlock("0.35.0", masttest.Push(7)).write(t), builder.ExportOptions{WithMASP: []*masp.Package{p}})
+	wantText(t, fmt.Sprint(lost), `b\nerror: forged`)
+	wantText(t, fmt.Sprint(unfit), `a\nerror: forged`)
 }

@@ -61,6 +61,11 @@ func Export(pkg *codec.Package, opts Options) (*Exported, error) {
 	if err != nil {
 		return nil, err
 	}
+	if opts.VM != nil {
+		if err := ex.Package.CheckVM(opts.VM.String()); err != nil {
+			return nil, fmt.Errorf("the .masp would not load: %w", err)
+		}
+	}
 	return &ex.Exported, nil
 }
 
@@ -200,7 +205,11 @@ func (ex *exporter) header() error {
 func (ex *exporter) warnOfNewIdentity() {
 	was, is := ex.meta.Digest, ex.Digest
 	switch {
-	case was.IsZero() || was == ex.Package.Digest():
+	case was.IsZero() || was == is:
+	case was == ex.Package.Digest(): // one file, which two releases hash differently
+		if ex.opts.VM != nil {
+			ex.warnf("Miden VM %s knows the package by the Miden digest %s, and later releases that read the file by %s", ex.row, is, was)
+		}
 	case ex.moved:
 		ex.warnf("for Miden VM %s the package has another identity: its Miden digest is %s and was %s when imported, "+
 			"so pins and records of the old one do not match it", ex.row, is, was)

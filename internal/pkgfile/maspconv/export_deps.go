@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/midenpkg/midenpkg/codec"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
@@ -180,12 +181,21 @@ func (ex *exporter) find(dep manifest.Dependency) (*codec.Package, error) {
 
 // recordPackage records p and, where a package lists its whole closure, all that p records.
 func (ex *exporter) recordPackage(p *masp.Package) {
-	ex.record(masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, noVersion), Digest: digestFor(p, ex.row)})
-	if ex.row.Digest == release.DependencyDigest {
-		for _, indirect := range p.Dependencies {
-			ex.record(indirect)
-		}
+	record := masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, noVersion), Digest: digestFor(p, ex.row)}
+	ex.record(record)
+	if ex.row.Digest != release.DependencyDigest || ex.keepsImportedRecords() && slices.Contains(ex.meta.Dependencies, record) {
+		return
 	}
+	for _, indirect := range p.Dependencies {
+		ex.record(indirect)
+	}
+}
+
+// keepsImportedRecords reports whether one more record would cost the package its identity.
+// The assembler, unlike the compiler, leaves out the dependencies of a dependency.
+func (ex *exporter) keepsImportedRecords() bool {
+	linking := ex.opts.Link && len(ex.vendored) > 0
+	return ex.row.Digest == release.DependencyDigest && ex.meta.IsImported() && !linking && recordsHoldFor(ex.row, ex.meta, ex.pkg.MASTVersion())
 }
 
 // record adds a dependency. A .masp has one of each name, and the later wins.
@@ -223,7 +233,7 @@ func (ex *exporter) recordUpstream() error {
 	for _, p := range ex.opts.Upstream {
 		if p.Format != ex.Package.Format || p.Forest().Version() != ex.own.forest.Version() {
 			return fmt.Errorf("the dependency %s is MASP %s, for Miden VM %s, and the result is MASP %s, for Miden VM %s",
-				p.Name, p.Format, p.VMReleases(), ex.Package.Format, containerReaders(ex.Package.Format, ex.own.forest.Version()))
+				safetext.Line(p.Name), p.Format, p.VMReleases(), ex.Package.Format, containerReaders(ex.Package.Format, ex.own.forest.Version()))
 		}
 		ex.recordPackage(p)
 	}

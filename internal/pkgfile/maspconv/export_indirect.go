@@ -95,7 +95,7 @@ func (ex *exporter) meetIndirect(pkg *codec.Package, called map[mast.Digest]bool
 			delete(called, root.Digest)
 		}
 	}
-	if len(called) < before {
+	if len(called) < before && !ex.keepsImportedRecords() {
 		ex.recordPackage(other.Package)
 	}
 	return nil

@@ -81,7 +81,7 @@ func (ex *exporter) embedRecordedKernel() error {
 func (ex *exporter) convertKernel(kernel *masp.Package) (*masp.Package, error) {
 	version := kernel.Forest().Version()
 	from := containerReaders(kernel.Format, version)
-	if err := CheckCode(&manifest.Manifest{}, version, ex.row.Latest()); err != nil {
+	if err := checkForest(version, ex.row.Latest()); err != nil {
 		return nil, fmt.Errorf("the embedded kernel: %w", err)
 	}
 	if !from.First().Container.Modules {

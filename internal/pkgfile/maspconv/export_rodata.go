@@ -170,7 +170,7 @@ func (ex *exporter) checkOneContext(entry uint32) error {
 			provider, ok := providers[node.Digest]
 			if !ok {
 				return diag.WithHint(fmt.Errorf("the code of the external node %s is not at hand, and could make a call, which starts with zeroed memory", node.Digest),
-					"--with FILE.masp or --with FILE.mpkg supplies the package that has it")
+					"give the package that has it as --with FILE.masp, or as --with FILE.mpkg if it is a dependency that is not provided")
 			}
 			queue = append(queue, provider)
 		}

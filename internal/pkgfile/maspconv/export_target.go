@@ -54,13 +54,17 @@ func narrow(s release.Set, test func(*release.Row) bool) release.Set {
 	return s
 }
 
+// importedWriters returns the releases that may have written the imported file.
+func importedWriters(meta *maspmeta.File, v mast.Version) release.Set {
+	rows := narrow(importedReaders(meta, v), func(r *release.Row) bool { return r.Has(release.NamedTypes) != meta.UnnamedTypes })
+	return narrow(rows, func(r *release.Row) bool { return r.Debug != nil && int(r.Debug.Version) == meta.DebugVersion })
+}
+
 // origin returns the releases that a package's code may have been written for.
 func origin(m *manifest.Manifest, meta *maspmeta.File, v mast.Version) release.Set {
 	readers := release.ReadingForest(uint8(v))
 	if meta.IsImported() {
-		rows := narrow(importedReaders(meta, v), func(r *release.Row) bool { return r.Has(release.NamedTypes) != meta.UnnamedTypes })
-		rows = narrow(rows, func(r *release.Row) bool { return r.Debug != nil && int(r.Debug.Version) == meta.DebugVersion })
-		return narrow(rows, func(r *release.Row) bool { return r.Latest().Satisfies(m.MidenVersion) })
+		return narrow(importedWriters(meta, v), func(r *release.Row) bool { return r.Latest().Satisfies(m.MidenVersion) })
 	}
 	// A minimum below every reader says nothing about this code.
 	stated, err := semreq.ParseVersion(m.MidenVersion)
@@ -82,11 +86,14 @@ func (ex *exporter) chooseTarget() error {
 	case vm != nil:
 		ex.row, ex.ChosenBy = vm.Row, ByVM
 		ex.moved = len(ex.origin) > 0 && !ex.origin.Has(vm.Row)
+		if ex.minimumIsTheContainers(version) {
+			return checkForest(version, *vm)
+		}
 		return CheckCode(ex.manifest, version, *vm)
 	case like != nil:
 		ex.row = like
 		ex.moved = len(ex.origin) > 0 && ex.origin.First().Container != like.Container
-		return CheckCode(&manifest.Manifest{}, version, like.Latest())
+		return checkForest(version, like.Latest())
 	case ex.meta.IsImported():
 		ex.row, ex.ChosenBy = ex.origin.Last(), ByImport
 	case len(ex.origin) > 0:
@@ -104,12 +111,26 @@ func (ex *exporter) chooseTarget() error {
 	return nil
 }
 
+// minimumIsTheContainers reports whether miden-version only repeats what the imported file
+// needs, as import writes it. Such a minimum does not hold for the code in another container.
+func (ex *exporter) minimumIsTheContainers(v mast.Version) bool {
+	writer := importedWriters(ex.meta, v).First()
+	return ex.meta.IsImported() && writer != nil && writer.Earliest().Satisfies(ex.manifest.MidenVersion)
+}
+
 // CheckCode demands that vm reads MAST version v, and is not below the manifest's miden-version.
 func CheckCode(m *manifest.Manifest, v mast.Version, vm release.VM) error {
+	if err := checkForest(v, vm); err != nil {
+		return err
+	}
+	return checkMinimum(m, vm)
+}
+
+func checkForest(v mast.Version, vm release.VM) error {
 	if vm.Forest.Version != uint8(v) {
 		return fmt.Errorf("the code is MAST %s, for Miden VM %s, which VM %s cannot read", v, v.VMReleases(), vm)
 	}
-	return checkMinimum(m, vm)
+	return nil
 }
 
 func checkMinimum(m *manifest.Manifest, vm release.VM) error {

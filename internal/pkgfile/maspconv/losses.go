@@ -6,6 +6,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -28,8 +29,9 @@ const listed = 4
 // A Loss is a part of a package that a .masp cannot hold.
 type Loss struct{ Kind, What string }
 
+// lose keeps each loss to one line, whatever the names in it hold.
 func (ex *exporter) lose(kind, format string, args ...any) {
-	ex.Losses = append(ex.Losses, Loss{kind, fmt.Sprintf(format, args...)})
+	ex.Losses = append(ex.Losses, Loss{kind, safetext.Line(fmt.Sprintf(format, args...))})
 }
 
 // loseState reports what pkg counts on being done before its code runs. For a
