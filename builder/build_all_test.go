@@ -214,3 +214,20 @@ func TestAPackageIsNotPublishedWithoutWhatItWasCompiledAgainst(t *testing.T) {
 		testenv.Check(t, err)
 	}
 }
+
+func TestAVendoredDependencyOfAnOlderImportGetsNoPin(t *testing.T) {
+	files := []string{fixturePath(t, "vm0.22/library.masp"), fixturePath(t, "vm0.22/caller.masp")}
+	imported, err := builder.ImportAll(t.Context(), files, builder.ImportOptions{Dir: t.TempDir()})
+	testenv.Check(t, err)
+	caller := imported[1].Path
+	head, _, _ := strings.Cut(fileText(t, filepath.Join(caller, "manifest.toml")), "[dependencies]")
+	pkgtest.WriteFiles(t, caller, sourceTree{
+		"manifest.toml":                 head + "[dependencies]\nlibrary = { version = '=1.2.0', vendored = true }\n",
+		"etc/vendor/library@1.2.0.mpkg": string(builtBytes(t, imported[0].Path)),
+	})
+	data := builtBytes(t, caller)
+	if d := pkgtest.Parse(t, data).Manifest().Dependencies[0]; d.Digest != nil {
+		t.Errorf("the first release stored no digest, and now it is %s", d.Digest)
+	}
+	roundTrip(t, data)
+}
