@@ -12,6 +12,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/project/internal/projectfile"
 )
 
@@ -36,6 +37,9 @@ func Build(ctx context.Context, inputs []builder.Input, opts builder.Options) ([
 		packages, err := root.Packages()
 		if err != nil {
 			return nil, err
+		}
+		if len(packages) == 0 {
+			return nil, root.At(root.Root.Get("workspace").KeyAt, "the workspace has no members, so there is nothing to pack")
 		}
 		for _, p := range packages {
 			outputs, err := releaseOutputs(p, input, opts.Warn)
@@ -101,7 +105,7 @@ func releaseOutputs(p *projectfile.File, given builder.Input, warn func(string))
 			return nil, missingOutput(p, name, input.Path)
 		}
 		if changed.After(built) && warn != nil {
-			warn(fmt.Sprintf("%s is older than %s; compile again if that has changed", input.Path, newest))
+			warn(fmt.Sprintf("%s is older than %s; compile again if that has changed", safetext.Line(input.Path), safetext.Line(newest)))
 		}
 		inputs = append(inputs, input)
 	}

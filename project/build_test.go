@@ -88,12 +88,41 @@ func TestFaultsOfAProject(t *testing.T) {
 		settings + "authors = 'me'":         `"authors" must be an array of strings, not a string`,
 		settings + "readme = '../../key'":   "miden-project.toml:12:10:",
 		"[lib]":                             `miden-project.toml:11:2: "lib" is already defined`,
-		"[[bin]]\nname = 'cli'\npath = 'x'": "run `midenc --release --target cli`",
+		"[[bin]]\nname = 'cli'\npath = 'x'": "run `midenc --release --exe --target cli`",
 	} {
 		dir := shapes(t)
 		appendTo(t, dir, "arith/miden-project.toml", text)
 		if _, _, err := build(t, builder.Input{Path: dir}); err == nil || !strings.Contains(diag.Text(err), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
+	}
+}
+
+func TestAChangeOfTheWorkspaceFileOutdatesTheOutput(t *testing.T) {
+	dir := shapes(t)
+	testenv.Check(t, os.Chtimes(filepath.Join(dir, "miden-project.toml"), time.Time{}, time.Now().Add(2*time.Hour)))
+	_, warnings, err := build(t, builder.Input{Path: dir})
+	if err != nil || strings.Count(warnings, " is older than ") != 2 {
+		t.Error(err, warnings)
+	}
+}
+
+func TestOutputIsFoundUnderTheNameThatTheCompilerGivesIt(t *testing.T) {
+	t.Setenv("MIDENC_TARGET_DIR", "")
+	code := string(testenv.Must(os.ReadFile(testenv.Root(t, "testdata", "projects", "arith.masp"))))
+	for name, file := range map[string]string{"My.Lib@x": "My_Lib_x", "größe": "gr__e", "../up": "___up"} {
+		dir := t.TempDir()
+		pkgtest.WriteFiles(t, dir, map[string]string{"miden-project.toml": "[package]\nname = '" + name + "'\n", "target/miden/release/" + file + ".masp": code})
+		if _, _, err := build(t, builder.Input{Path: dir}); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestAWorkspaceWithoutMembersIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	pkgtest.WriteFiles(t, dir, map[string]string{"miden-project.toml": "[workspace]\nmembers = []\n"})
+	if _, _, err := build(t, builder.Input{Path: dir}); !strings.Contains(fmt.Sprint(err), "miden-project.toml:1:2: the workspace has no members") {
+		t.Error(err)
 	}
 }

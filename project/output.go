@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -27,7 +28,7 @@ func findOutput(p *projectfile.File, name string) (path string, built time.Time)
 		if !filepath.IsAbs(target) {
 			target = filepath.Join(dir, target)
 		}
-		candidate := filepath.Join(target, "release", outputNames.Replace(name)+".masp")
+		candidate := filepath.Join(target, "release", outputFile(name))
 		path = cmp.Or(path, candidate)
 		if info, err := os.Stat(candidate); err == nil && info.ModTime().After(built) {
 			path, built = candidate, info.ModTime()
@@ -36,28 +37,40 @@ func findOutput(p *projectfile.File, name string) (path string, built time.Time)
 	return path, built
 }
 
-var outputNames = strings.NewReplacer(":", "_", "/", "_", `\`, "_")
+var escapedByCompiler = regexp.MustCompile(`[^A-Za-z0-9_-]`)
+
+// outputFile returns the name that the compiler gives to the file of a package.
+func outputFile(name string) string { return escapedByCompiler.ReplaceAllString(name, "_") + ".masp" }
 
 func missingOutput(p *projectfile.File, name, path string) error {
-	command := "midenc --release"
+	command := []string{"midenc", "--release"}
 	if bin, isBin := strings.CutPrefix(name, p.Name+":"); isBin && len(p.Outputs) > 1 {
-		command += " --target " + safetext.Line(bin)
+		command = append(command, "--exe", "--target", bin) // without --exe it builds the library
 	}
 	return diag.WithHint(fmt.Errorf("%s has not been compiled for release: there is no %s", safetext.Line(name), safetext.Line(path)),
-		"run `%s` in %s, or `cargo miden build --release` for Rust; midenpkg runs no compiler", command, p.Dir)
+		"run `%s` in %s, or `cargo miden build --release` for Rust; midenpkg runs no compiler", safetext.Command(command...), safetext.Line(p.Dir))
 }
 
-// newestSource returns the source file of a package that was changed last.
+// newestSource returns the source file of a package that was changed last. The result
+// is only advice, so what cannot be read is passed over.
 func newestSource(p *projectfile.File) (newest string, changed time.Time) {
-	_ = filepath.WalkDir(p.Dir, func(path string, entry fs.DirEntry, err error) error {
+	consider := func(path string) {
+		if info, err := os.Stat(path); err == nil && info.ModTime().After(changed) {
+			newest, changed = path, info.ModTime()
+		}
+	}
+	consider(p.Path)
+	if p.Workspace != nil { // it can hold the version and the dependencies
+		consider(p.Workspace.Path)
+	}
+	_ = fs.WalkDir(os.DirFS(p.Dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		path := filepath.Join(p.Dir, filepath.FromSlash(name))
 		switch {
-		case err != nil, path == p.Dir: // this is only advice, so what cannot be read is passed over
+		case err != nil, name == ".":
 		case entry.IsDir() && (entry.Name() == "target" || entry.Name()[0] == '.' || projectfile.Exists(path)):
 			return fs.SkipDir
-		case path == p.Path || entry.Name() == "Cargo.toml" || slices.Contains([]string{".masm", ".rs", ".wit", ".wat"}, filepath.Ext(path)):
-			if info, err := entry.Info(); err == nil && info.ModTime().After(changed) {
-				newest, changed = path, info.ModTime()
-			}
+		case entry.Name() == "Cargo.toml" || slices.Contains([]string{".masm", ".rs", ".wit", ".wat"}, filepath.Ext(name)):
+			consider(path)
 		}
 		return nil
 	})

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/toolchain"
 )
 
@@ -26,5 +27,10 @@ func sysrootFor(cmd *cobra.Command, path string) (string, error) {
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
 		path = filepath.Dir(path)
 	}
-	return toolchain.Sysroot(path)
+	// A toolchain only adds names and warnings, so a fault in its choice stops nothing.
+	dir, err := toolchain.Sysroot(path)
+	if err != nil {
+		warn(cmd, "no toolchain is used: "+diag.Text(err))
+	}
+	return dir, nil
 }
