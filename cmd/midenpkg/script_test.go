@@ -28,6 +28,10 @@ var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
 	"signanew":   scriptSignAnew,
 	"substitute": scriptSubstitute,
 	"status":     scriptStatus,
+	"compile":    scriptCompile,
+	"damage":     scriptDamage,
+	"findblob":   scriptFindBlob,
+	"samedigest": scriptSameDigest,
 	"copytree":   scriptCopyTree,
 	"needs":      scriptNeeds,
 	"rebuilds":   scriptRebuilds,
@@ -46,6 +50,7 @@ func scriptParams(t *testing.T) testscript.Params {
 	return testscript.Params{
 		Cmds:                scriptCommands,
 		RequireExplicitExec: true,
+		Condition:           scriptCondition,
 		Setup: func(env *testscript.Env) error {
 			env.Values[testKey{}] = env.T()
 			env.Setenv("ROOT", root)
@@ -84,11 +89,13 @@ func scriptNeeds(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// registry starts a real OCI registry at $HOST. $LOGIN and $WRONG_LOGIN are folders for DOCKER_CONFIG.
+// registry starts a real OCI registry at $HOST, with its data in $STORAGE.
+// $LOGIN and $WRONG_LOGIN are folders for DOCKER_CONFIG.
 func scriptRegistry(ts *testscript.TestScript, _ bool, _ []string) {
 	tb := ts.Value(testKey{}).(testing.TB)
 	server := ocitest.Start(tb)
 	ts.Setenv("HOST", server.Host)
+	ts.Setenv("STORAGE", server.Storage)
 	ts.Setenv("LOGIN", ocitest.DockerConfig(tb, server.Host, ocitest.Password))
 	ts.Setenv("WRONG_LOGIN", ocitest.DockerConfig(tb, server.Host, "wr0ng-pa55word"))
 }

@@ -39,7 +39,10 @@ auth: {htpasswd: {realm: test, path: %q}}
 )
 
 // A Server is a running registry.
-type Server struct{ Host string }
+type Server struct {
+	Host    string
+	Storage string // the folder that it keeps its data in
+}
 
 // Start runs a registry until the test ends.
 func Start(tb testing.TB) Server {
@@ -62,7 +65,7 @@ func Start(tb testing.TB) Server {
 		conn, err := net.Dial("tcp", host)
 		if err == nil {
 			_ = conn.Close()
-			return Server{host}
+			return Server{host, filepath.Join(dir, "data")}
 		}
 		if time.Now().After(deadline) {
 			tb.Fatalf("docker-registry did not start: %v", err)
