@@ -131,6 +131,6 @@ func (g *Graph) unpinnedSupplier(external mast.Digest, supplier *Node) error {
 			requirement = e.Requirement
 		}
 	}
-	return g.folder.faultAt(supplier.Name, "", "the code calls %s in %s, which is neither pinned nor vendored; another version may lack that digest", external, supplier.ID()).
-		WithHint("write %q = { version = %q, digest = \"%s\" }, or run `midenpkg add %s --pin`", supplier.Name, requirement, supplier.Digest, supplier.Name)
+	fault := g.folder.faultAt(supplier.Name, "", "the code calls %s in %s, which is neither pinned nor vendored; another version may lack that digest", external, supplier.ID())
+	return diag.WithHint(fault, "write %q = { version = %q, digest = \"%s\" }, or run `midenpkg add %s --pin`", supplier.Name, requirement, supplier.Digest, supplier.Name)
 }

@@ -79,9 +79,9 @@ func (g *Graph) compareWithLock() error {
 	}
 	hint := "run `midenpkg fetch` without --locked, and commit " + filepath.Base(f.lockPath())
 	if !f.hasLock {
-		return diag.WithHint(sentinelError{fmt.Errorf("there is no %s, and --locked forbids writing it", f.lockPath()), ErrLockStale}, "%s", hint)
+		return diag.WithHint(sentinelError{fmt.Errorf("there is no %s, and it may not be written", f.lockPath()), ErrLockStale}, "%s", hint)
 	}
-	details := []string{fmt.Sprintf("%s is not up to date, and --locked forbids changing it", f.lockPath())}
+	details := []string{fmt.Sprintf("%s is not up to date, and it may not be changed", f.lockPath())}
 	for _, change := range g.Changes {
 		details = append(details, "it would have "+change.String())
 	}

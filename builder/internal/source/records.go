@@ -51,9 +51,9 @@ func (b *Build) checkRecords(meta *maspmeta.File, forest *mast.Forest) error {
 		case i < 0 || g.Root.Edges[i].To == nil: // provided, or reported as missing
 		case !answers(g.Root.Edges[i].To):
 			e := g.Root.Edges[i]
-			return b.manifest.Errorf([]string{"dependencies", e.Name}, "the code was compiled against %s with Miden digest %s, and %s (%s) is another package",
-				safetext.Line(record.Name), record.Digest, e.To.ID(), e.To.Digest).
-				WithHint("depend on the package that has that Miden digest, or compile against this one and run `midenpkg import --update`")
+			fault := b.manifest.Errorf([]string{"dependencies", e.Name}, "the code was compiled against %s with Miden digest %s, and %s (%s) is another package",
+				safetext.Line(record.Name), record.Digest, e.To.ID(), e.To.Digest)
+			return diag.WithHint(fault, "depend on the package that has that Miden digest, or compile against this one and run `midenpkg import --update`")
 		case !meta.Original && (g.Root.Edges[i].To.Embedded || g.Root.Edges[i].To.Source == deps.FromNested):
 			// The package travels inside this one. The first release built such a folder, and wrote no pin.
 		default:

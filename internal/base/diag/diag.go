@@ -21,7 +21,8 @@ type Diagnostic struct {
 	Hint    string
 }
 
-// WithHint sets the hint and returns d.
+// WithHint sets the hint and returns d. The hint is part of d's text, so it should say how
+// to mend the file. Advice that names a command-line flag goes through the function [WithHint].
 func (d *Diagnostic) WithHint(format string, args ...any) *Diagnostic {
 	d.Hint = fmt.Sprintf(format, args...)
 	return d

@@ -16,7 +16,7 @@ type hinted struct {
 
 func (h hinted) Unwrap() error { return h.error }
 
-// WithHint attaches a line of advice to an error that has no position. The
+// WithHint attaches a line of advice to an error. The
 // error's text stays as it is; [Text] shows both.
 func WithHint(err error, format string, args ...any) error {
 	return hinted{err, fmt.Sprintf(format, args...)}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // Variable names the environment variable that moves all state under one folder.
@@ -22,7 +24,7 @@ func locate(userDir func() (string, error), name string) (string, error) {
 	}
 	dir, err := userDir()
 	if err != nil {
-		return "", fmt.Errorf("no folder for %s: %w; set %s", name, err, Variable)
+		return "", diag.WithHint(fmt.Errorf("no folder for %s: %w", name, err), "set %s", Variable)
 	}
 	return filepath.Join(dir, "midenpkg", name), nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/regfile"
 )
 
@@ -35,7 +36,7 @@ func LockFolder(ctx context.Context, dir string) (release func()) {
 func CheckUnchanged(path string, original []byte, limit int64) error {
 	current, err := regfile.Read(path, limit)
 	if err == nil && !bytes.Equal(current, original) {
-		return errors.New(path + " was changed meanwhile, and is left as it is; run the command again")
+		return diag.WithHint(errors.New(path+" was changed meanwhile, and is left as it is"), "run the command again")
 	}
 	return err
 }

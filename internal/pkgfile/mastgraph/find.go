@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
 	"github.com/midenpkg/midenpkg/mast"
@@ -27,7 +28,7 @@ func Find(d *describe.Description, forest *mast.Forest, query string) (uint32, e
 	case len(found) == 1:
 		return nodeOf(forest, found[0].Digest)
 	case query == "":
-		return 0, fmt.Errorf("it has no entrypoint; choose one of its procedures with --procedure:%s", choices(d.NamedRoots()))
+		return 0, diag.WithHint(fmt.Errorf("it has no entrypoint; its procedures are:%s", choices(d.NamedRoots())), "choose one with --procedure")
 	case len(found) == 0:
 		return 0, fmt.Errorf("it has no procedure %q; its procedures are:%s", query, choices(d.NamedRoots()))
 	}

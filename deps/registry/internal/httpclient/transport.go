@@ -9,6 +9,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
 // transport sees every request, those for tokens and after redirects too.
@@ -45,7 +47,7 @@ func (t *transport) RoundTrip(request *http.Request) (*http.Response, error) {
 		if request.Body != nil {
 			_ = request.Body.Close()
 		}
-		return nil, ownError{fmt.Errorf("the registry points to %s over plain HTTP, which needs --plain-http", request.URL.Host)}
+		return nil, ownError{diag.WithHint(fmt.Errorf("the registry points to %s over plain HTTP", request.URL.Host), "on a network that you trust, add --plain-http")}
 	}
 	_, token, _ := strings.Cut(request.Header.Get("Authorization"), " ")
 	t.secrets.add(token)
