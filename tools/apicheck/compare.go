@@ -14,67 +14,65 @@ import (
 	"golang.org/x/tools/go/gcexportdata"
 )
 
-// incompatibleChanges lists what apidiff finds broken between a record and the current packages.
-func incompatibleChanges(record []byte, current []*types.Package) ([]string, error) {
+// A difference is what has become of the API since a record was made.
+type difference struct{ broken, added []string }
+
+// compare sets the current packages against a record.
+func compare(record []byte, current []*types.Package) (d difference, _ error) {
 	released, err := zip.NewReader(bytes.NewReader(record), int64(len(record)))
 	if err != nil {
-		return nil, err
+		return d, err
 	}
-	var broken []string
+	known := map[string]bool{} // the packages of the record, and the internal types that they expose
 	for _, entry := range released.File {
 		old, err := decode(released, entry.Name, current)
 		if err != nil {
-			return nil, err
+			return d, err
 		}
+		known[old.Path()] = true
 		now := find(current, old.Path())
 		if now == nil {
-			broken = append(broken, old.Path()+": removed")
+			d.broken = append(d.broken, old.Path()+": removed")
 			continue
 		}
-		broken = append(broken, breaks(old, now)...)
-		broken = append(broken, breaksBehindAliases(old, current)...)
-	}
-	slices.Sort(broken)
-	return slices.Compact(broken), nil
-}
-
-func breaks(old, now *types.Package) []string {
-	var messages []string
-	for _, change := range apidiff.Changes(old, now).Changes {
-		if !change.Compatible {
-			messages = append(messages, old.Path()+": "+change.Message)
-		}
-	}
-	return messages
-}
-
-// breaksBehindAliases checks the internal types that pkg exports through an
-// alias. apidiff compares a type of another package by its name alone.
-func breaksBehindAliases(pkg *types.Package, current []*types.Package) []string {
-	var messages []string
-	for _, name := range pkg.Scope().Names() {
-		alias, isType := pkg.Scope().Lookup(name).(*types.TypeName)
-		if !isType || !alias.Exported() {
-			continue
-		}
-		named, isNamed := types.Unalias(alias.Type()).(*types.Named)
-		if !isNamed || named.Obj().Pkg() == nil || !isInternal(named.Obj().Pkg()) {
-			continue
-		}
-		home := named.Obj().Pkg()
-		now := find(current, home.Path())
-		if now == nil {
-			continue // reported as a change of the alias
-		}
-		concernsType := regexp.MustCompile(`^\S+ (\(\*)?` + named.Obj().Name() + `\b`)
-		for _, message := range breaks(home, now) {
-			if concernsType.MatchString(message) {
-				messages = append(messages, message)
+		d.addChanges(old, now, regexp.MustCompile(""))
+		// apidiff compares a type of another package by its name alone.
+		for _, exposed := range exposedTypes(old) {
+			known[fullName(exposed)] = true
+			if now := find(current, exposed.Pkg().Path()); now != nil { // or else its user has changed
+				d.addChanges(exposed.Pkg(), now, regexp.MustCompile(`^(\(\*)?`+exposed.Name()+`\b`))
 			}
 		}
 	}
-	return messages
+	for _, pkg := range slices.DeleteFunc(slices.Clone(current), isInternal) {
+		if !known[pkg.Path()] {
+			d.added = append(d.added, pkg.Path()+": added")
+		}
+		for _, exposed := range exposedTypes(pkg) {
+			if !known[fullName(exposed)] {
+				d.added = append(d.added, fullName(exposed)+": exposed by "+pkg.Path())
+			}
+		}
+	}
+	slices.Sort(d.broken)
+	slices.Sort(d.added)
+	return difference{slices.Compact(d.broken), slices.Compact(d.added)}, nil
 }
+
+// addChanges adds the changes of a package whose messages match.
+func (d *difference) addChanges(old, now *types.Package, match *regexp.Regexp) {
+	for _, change := range apidiff.Changes(old, now).Changes {
+		switch message := old.Path() + ": " + change.Message; {
+		case !match.MatchString(change.Message):
+		case change.Compatible:
+			d.added = append(d.added, message)
+		default:
+			d.broken = append(d.broken, message)
+		}
+	}
+}
+
+func fullName(t *types.TypeName) string { return t.Pkg().Path() + ": " + t.Name() }
 
 // decode reads one package of a record. An internal package may move without breaking
 // anyone, so one that is gone takes the path of the current one of its name.

@@ -13,7 +13,8 @@ import (
 
 const releasedModule = `m/internal/diag
 package diag
-type Fault struct{ Line int }
+type Fault struct{ Line int; Notes []Note }
+type Note struct{ Reason string }
 func (*Fault) Summary() string { return "" }
 type Source struct{ Text string }
 
@@ -55,10 +56,27 @@ func TestOnlyABreakIsReported(t *testing.T) {
 		{"Read()", "Read(); Close()", "m/api: Reader.Close: added"},
 		{"m/api", "m/other", "m/api: removed"},
 		{"Line int", "Row int", "m/internal/diag: Fault.Line: removed"},
+		{"Reason string", "Why string", "m/internal/diag: Note.Reason: removed"},
 		{"Summary", "Title", "m/internal/diag: (*Fault).Summary: removed"},
 	} {
-		broken, err := incompatibleChanges(record, typeCheck(t, strings.ReplaceAll(releasedModule, c.from, c.to)))
-		if got := strings.Join(broken, "\n"); err != nil || got != c.want {
+		d, err := compare(record, typeCheck(t, strings.ReplaceAll(releasedModule, c.from, c.to)))
+		if got := strings.Join(d.broken, "\n"); err != nil || got != c.want {
+			t.Errorf("%q to %q: got %q, %v; want %q", c.from, c.to, got, err, c.want)
+		}
+	}
+}
+
+func TestAdditionsAreListed(t *testing.T) {
+	record := testenv.Must(encode(typeCheck(t, releasedModule)))
+	for _, c := range []struct{ from, to, want string }{
+		{"Text string", "Text, Name string", ""},
+		{"Force bool;", "Force, Quiet bool;", "m/api: Options.Quiet: added"},
+		{"Reason string", "Reason, Link string", "m/internal/diag: Note.Link: added"},
+		{"source diag", "Source diag", "m/api: Options.Source: added\nm/internal/diag: Source: exposed by m/api"},
+		{"m/api", "m/other\npackage other\n\nm/api", "m/other: added"},
+	} {
+		d, err := compare(record, typeCheck(t, strings.ReplaceAll(releasedModule, c.from, c.to)))
+		if got := strings.Join(d.added, "\n"); err != nil || got != c.want {
 			t.Errorf("%q to %q: got %q, %v; want %q", c.from, c.to, got, err, c.want)
 		}
 	}

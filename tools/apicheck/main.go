@@ -1,6 +1,7 @@
 // Command apicheck fails if the module's exported Go API has changed in a way
 // that breaks a program written against the last release. Run it at the top of
-// the checkout. With -record it makes today's API the one to keep.
+// the checkout. With -added it also lists what the next release would promise,
+// and with -record it makes today's API the one to keep.
 //
 // The record is a file, so the check needs no history and no network.
 package main
@@ -28,15 +29,16 @@ const (
 
 func main() {
 	record := flag.Bool("record", false, "write the API to "+recordPath+" instead of checking it")
+	added := flag.Bool("added", false, "list what is new since the last release")
 	dir := flag.String("C", ".", "read the API from the checkout in this `folder`")
 	flag.Parse()
-	if err := run(*dir, *record); err != nil {
+	if err := run(*dir, *record, *added); err != nil {
 		fmt.Fprintln(os.Stderr, "apicheck:", err)
 		os.Exit(1)
 	}
 }
 
-func run(dir string, record bool) error {
+func run(dir string, record, listAdded bool) error {
 	current, err := load(dir)
 	if err != nil {
 		return err
@@ -52,12 +54,15 @@ func run(dir string, record bool) error {
 	if err != nil {
 		return err
 	}
-	broken, err := incompatibleChanges(released, current)
+	d, err := compare(released, current)
 	if err != nil {
 		return fmt.Errorf("%s: %w", recordPath, err)
 	}
-	if len(broken) > 0 {
-		return fmt.Errorf("these changes break programs written against the last release:\n  %s", strings.Join(broken, "\n  "))
+	if listAdded {
+		fmt.Println(strings.Join(d.added, "\n"))
+	}
+	if len(d.broken) > 0 {
+		return fmt.Errorf("these changes break programs written against the last release:\n  %s", strings.Join(d.broken, "\n  "))
 	}
 	return nil
 }
