@@ -115,7 +115,7 @@ func TestWhatChoosesTheContainer(t *testing.T) {
 }
 
 func TestBuildRefusesAMidenVersionThatNoReaderSatisfies(t *testing.T) {
-	for _, minimum := range []string{"0.36.99", "1.0.0-rc.0", "7.0.0"} {
+	for _, minimum := range []string{"0.999.0", "1.0.0-rc.0", "7.0.0"} {
 		_, _, err := tryBuild(t, oneBlock(minimum, masttest.Push(7)).write(t))
 		wantText(t, fmt.Sprint(err), "manifest.toml:4:", "miden-version is "+minimum+", but the code is MAST 0.0.4, for Miden VM "+mast.Version4.VMReleases())
 	}

@@ -38,7 +38,7 @@ func (f Format) readersOf(v mast.Version) release.Set {
 
 // FormatFor returns the format for code of version v when no VM release is named:
 // the first that holds it, other than Format3 where there is a choice. So MAST
-// 0.0.4 gets Format6, although Miden VM 0.30 to 0.36 want it in Format7.
+// 0.0.4 gets Format6, although releases from Miden VM 0.30 want it in Format7.
 func FormatFor(v mast.Version) Format {
 	readers := release.ReadingForest(uint8(v))
 	later := readers.Where(func(r *release.Row) bool { return !r.Container.Artifact })

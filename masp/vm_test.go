@@ -13,19 +13,26 @@ import (
 )
 
 func TestWhichReleasesLoadAPackage(t *testing.T) {
+	// The list is fixed, so that a new row in the table changes nothing here.
+	releases := strings.Fields("0.20 0.21 0.22.0 0.22.1 0.23 0.24 0.25 0.28 0.29 0.30 0.34 0.35 0.36 1.0.0-rc.0")
 	for name, want := range map[string]string{
 		"vm0.20/program.masp":                "0.20",
-		"vm0.22/program.masp":                "0.22.1 to 0.22.4",
-		"vm0.29/program.masp":                "0.24 to 0.29",
-		"vm0.35/program.masp":                "0.30 to 0.35",
-		"vm0.35/syscall.masp":                "0.30 to 0.35",
-		"vm0.35/syscall-stripped.masp":       "0.30 to 0.36",
+		"vm0.22/program.masp":                "0.22.1",
+		"vm0.29/program.masp":                "0.24 0.25 0.28 0.29",
+		"vm0.35/program.masp":                "0.30 0.34 0.35",
+		"vm0.35/syscall.masp":                "0.30 0.34 0.35",
+		"vm0.35/syscall-stripped.masp":       "0.30 0.34 0.35 0.36",
 		"vm0.36/program.masp":                "0.36",
 		"vm1.0.0-rc.0/program-stripped.masp": "1.0.0-rc.0",
 	} {
-		if got := decode(t, fixture(t, name)).VMReleases(); got != want {
+		p := decode(t, fixture(t, name))
+		loading := slices.DeleteFunc(slices.Clone(releases), func(vm string) bool { return p.CheckVM(vm) != nil })
+		if got := strings.Join(loading, " "); got != want {
 			t.Errorf("%s loads on %s, want %s", name, got, want)
 		}
+	}
+	if got := decode(t, fixture(t, "vm0.29/program.masp")).VMReleases(); got != "0.24 to 0.29" {
+		t.Errorf("the releases are named %q", got)
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/midenwire"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/testkit/masttest"
 	"github.com/midenpkg/midenpkg/mast"
 )
@@ -54,9 +55,12 @@ func both(first, second edit) edit { return func(data []byte) []byte { return se
 
 func TestFaultsAreNamedAndLocated(t *testing.T) {
 	notAnElement := bytes.Repeat([]byte{0xff}, 8)
-	supported := "; supported are 0.0.0 (Miden VM 0.20), 0.0.2 (Miden VM 0.21 and 0.22), 0.0.3 (Miden VM 0.23), " +
-		"0.0.4 (Miden VM " + mast.Version4.VMReleases() + "), 0.0.5 (Miden VM 1.0.0-rc.0)"
-	const newest = "; the newest that this midenpkg knows is 0.0.5 (Miden VM 1.0.0-rc.0)"
+	var known []string
+	for _, form := range release.Forests() {
+		known = append(known, fmt.Sprintf("0.0.%d (Miden VM %s)", form.Version, release.ReadingForest(form.Version)))
+	}
+	supported := "; supported are " + strings.Join(known, ", ")
+	newest := "; the newest that this midenpkg knows is " + known[len(known)-1]
 	for _, test := range []struct {
 		edit edit
 		want string
@@ -64,7 +68,7 @@ func TestFaultsAreNamedAndLocated(t *testing.T) {
 		{func([]byte) []byte { return nil }, "magic at byte 0: unexpected EOF: need 4 bytes, have 0"},
 		{put(3, 'P'), `magic at byte 0: not a MAST forest: want "MAST", found "MASP"`},
 		{put(versionAt, 0, 0, 1), "version at byte 5: unsupported MAST version 0.0.1" + supported},
-		{put(versionAt, 0, 0, 6), "version at byte 5: unsupported MAST version 0.0.6" + newest},
+		{put(versionAt, 0, 0, 99), "version at byte 5: unsupported MAST version 0.0.99" + newest},
 		{put(versionAt, 1, 0, 4), "version at byte 5: unsupported MAST version 1.0.4" + newest},
 		{put(flagsAt, 1), "flags at byte 4: 0x01 sets a bit that MAST 0.0.4 does not define"},
 		{put(flagsAt, 1, 0, 0, 5), "flags at byte 4: 0x01 sets a bit that MAST 0.0.5 does not define"},

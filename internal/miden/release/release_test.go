@@ -1,11 +1,16 @@
 package release
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
+	"os"
 	"slices"
 	"testing"
 
 	"github.com/Masterminds/semver/v3"
+
+	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
 
 func TestRowsAreClosedAndInOrder(t *testing.T) {
@@ -78,5 +83,19 @@ func TestChangesBetween(t *testing.T) {
 		if got := ChangesBetween(between(t, c.first, c.last), between(t, c.to, c.to)[0]).String(); got != c.want {
 			t.Errorf("%v: got %q", c, got)
 		}
+	}
+}
+
+// Readers and writers need only the table, so nothing else would notice that a constant is missing.
+func TestEachFormHasAPublicConstant(t *testing.T) {
+	demand := func(folder, file, kind string, version uint8) {
+		source := testenv.Must(os.ReadFile(testenv.Root(t, folder, file)))
+		if name := fmt.Sprint(kind, version); !bytes.Contains(source, []byte("\t"+name+" ")) {
+			t.Errorf("add the constant %s to %s/%s", name, folder, file)
+		}
+	}
+	for _, r := range table {
+		demand("masp", "format.go", "Format", r.Container.Version)
+		demand("mast", "version.go", "Version", r.Forest.Version)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/testkit/pkgtest"
 )
 
@@ -115,7 +116,7 @@ func TestFaults(t *testing.T) {
 		"schema = 2\n[future]":                      `1:10: schema 2 is not supported; this release of midenpkg reads schema 1`,
 		"[procedure]":                               `1:2: unknown key "procedure"; did you mean "procedures"?`,
 		"[package]\nkind = \"acount-component\"":    `2:8: unknown kind "acount-component"; did you mean "account-component"?`,
-		"[package]\nformat = 5":                     `2:10: the format must be one of 3, 4, 6, 7, 8`,
+		"[package]\nformat = 5":                     `2:10: the format must be one of ` + diag.Abridge(release.Containers(), 100, ", "),
 		"[procedures.f]":                            `1:13: "f" needs "root"`,
 		"[types]\n'a::' = 'u8'":                     `2:1: "a::" is not a Miden Assembly path: a name is empty`,
 		"[types]\nf = 'u8'\n'::m::f' = 'u8'":        `3:1: "::m::f" is exported twice`,
