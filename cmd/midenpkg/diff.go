@@ -112,7 +112,7 @@ func printChanges(w *bytes.Buffer, found *compare.Report) {
 		w.WriteString("No differences.\n")
 		return
 	}
-	oldNames, newNames := found.Old.ShortNames(), found.New.ShortNames()
+	oldNames, newNames := describe.ShortNames(found.Old), describe.ShortNames(found.New)
 	var area compare.Area
 	for _, change := range found.Changes {
 		if change.Area != area {

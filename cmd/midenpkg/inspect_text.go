@@ -29,9 +29,9 @@ func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitme
 	})
 	printInterface(w, d.WIT)
 	printExports(w, d.Exports)
-	printList(w, "Roots", d.NamedRoots(), func(r describe.Root) []string {
+	printList(w, "Roots", describe.NamedRoots(d), func(r describe.Root) []string {
 		start := d.Start != nil && *d.Start == r.Digest
-		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+d.StartRole()+")"), onlyIf(r.External, "(external)"))}
+		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+describe.StartRole(d)+")"), onlyIf(r.External, "(external)"))}
 	})
 	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String(), d.ExternalNames[digest]} })
 	printList(w, "Segments", d.Segments, func(s describe.Segment) []string {
@@ -76,7 +76,7 @@ func printInterface(w *bytes.Buffer, iface describe.Interface) {
 		depth, text := strings.Count(item.Path, "#"), item.Signature
 		if item.Kind == wit.KindFunction {
 			// In a world the path ends in "import:name" or "export:name".
-			text = strings.Replace(item.Path[strings.LastIndexByte(item.Path, '#')+1:], ":", " ", 1) + ": " + item.Definition()
+			text = strings.Replace(item.Path[strings.LastIndexByte(item.Path, '#')+1:], ":", " ", 1) + ": " + describe.Definition(item)
 		}
 		rows = append(rows, []string{strings.Repeat("  ", depth) + joinWords(text, onlyIf(depth == 0 && item.Exported, "(exported)"))})
 	}
@@ -111,7 +111,7 @@ func metadataRows(d *describe.Description) [][]string {
 	if d.Code.Nodes > 0 && len(d.Problems)+len(d.Warnings) == 0 {
 		add("loads on", releasesText(d.Loads.Releases, d.Loads.Networks)+onlyIf(d.Loads.NeedsVM, ", once exported with --vm"))
 	}
-	add(d.StartRole(), digestText(d.Start))
+	add(describe.StartRole(d), digestText(d.Start))
 	add("miden-version", d.MidenVersion)
 	add("flags", joinWords(onlyIf(d.Docs, "docs"), onlyIf(d.Debug, "debug")))
 	add("file", fmt.Sprintf(".%s version %s, %s", d.Format, d.FormatVersion, describe.Size(d.Size)))

@@ -39,7 +39,9 @@ func (s side) hasNames() bool {
 	return slices.ContainsFunc(s.Roots, func(root describe.Root) bool { return len(root.Names) > 0 })
 }
 
-func (s side) isProgram() bool { return s.Start != nil && s.StartRole() == describe.Entrypoint }
+func (s side) isProgram() bool {
+	return s.Start != nil && describe.StartRole(s.Description) == describe.Entrypoint
+}
 
 // start is breaking if it comes or goes, since users must then start the package another way.
 func (c *comparison) start() {
@@ -49,9 +51,9 @@ func (c *comparison) start() {
 		}
 		return s.Start.String()
 	}
-	role := c.new.StartRole()
+	role := describe.StartRole(c.new.Description)
 	if c.new.Start == nil {
-		role = c.old.StartRole()
+		role = describe.StartRole(c.old.Description)
 	}
 	c.value(Procedures, role, text(c.old), text(c.new), max(Root, when(c.old.Start == nil || c.new.Start == nil, Breaking)))
 }

@@ -22,7 +22,7 @@ func (c *comparison) contract() {
 	c.noteStorage(older.NoteStorage, newer.NoteStorage)
 	// The protocol finds each of these as the only procedure with its marker.
 	for _, role := range []contract.Role{contract.AuthScript, contract.NoteScript, contract.TransactionScript} {
-		if count := newer.Count(role); older.Count(role) == 1 && count > 1 {
+		if count := contract.Count(newer, role); contract.Count(older, role) == 1 && count > 1 {
 			c.value(Contract, "procedures marked @"+string(role), "1", fmt.Sprint(count), Breaking)
 		}
 	}

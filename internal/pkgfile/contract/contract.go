@@ -97,11 +97,11 @@ func Read(s Source) *Contract {
 	}
 	switch {
 	case form.UnmarkedAccountProcedures:
-	case isComponent && c.Count(AccountProcedure)+c.Count(AuthScript) == 0:
+	case isComponent && Count(c, AccountProcedure)+Count(c, AuthScript) == 0:
 		c.problemf("no procedure of the account component is marked @%s or @%s, so an account would get none of them", AccountProcedure, AuthScript)
-	case s.Kind == masp.Note && c.Count(NoteScript) == 0:
+	case s.Kind == masp.Note && Count(c, NoteScript) == 0:
 		c.problemf("no procedure of the note is marked @%s, so it has no entry", NoteScript)
-	case s.Kind == masp.TransactionScript && c.Count(TransactionScript) == 0:
+	case s.Kind == masp.TransactionScript && Count(c, TransactionScript) == 0:
 		c.problemf("no procedure of the transaction script is marked @%s, so it has no entry", TransactionScript)
 	}
 	if !isComponent && !hasSchema && len(c.Procedures) == 0 && s.Kind != masp.Note && s.Kind != masp.TransactionScript {
@@ -141,7 +141,7 @@ func (c *Contract) listProcedures(exports []masp.Export, allInAccount bool) {
 }
 
 // Count returns the number of procedures that have a role.
-func (c *Contract) Count(role Role) (n int) {
+func Count(c *Contract, role Role) (n int) {
 	for _, p := range c.Procedures {
 		if p.Role == role {
 			n++

@@ -169,7 +169,7 @@ func (h Header) ID() string {
 }
 
 // ShortNames maps the path of each export to as little of it as tells it from the others.
-func (d *Description) ShortNames() map[string]string {
+func ShortNames(d *Description) map[string]string {
 	paths := make([]string, len(d.Exports))
 	for i, e := range d.Exports {
 		paths[i] = e.Path
@@ -177,9 +177,9 @@ func (d *Description) ShortNames() map[string]string {
 	return masmpath.ShortNames(paths)
 }
 
-// NamedRoots returns Roots with short names, for a person to read.
-func (d *Description) NamedRoots() []Root {
-	short, roots := d.ShortNames(), slices.Clone(d.Roots)
+// NamedRoots returns d.Roots with short names, for a person to read.
+func NamedRoots(d *Description) []Root {
+	short, roots := ShortNames(d), slices.Clone(d.Roots)
 	for i := range roots {
 		names := slices.Clone(roots[i].Names)
 		for j, path := range names {
@@ -193,8 +193,8 @@ func (d *Description) NamedRoots() []Root {
 // Entrypoint is the role of a program's Start.
 const Entrypoint = "entrypoint"
 
-// StartRole says what Start is: [Entrypoint], or a library's "start".
-func (d *Description) StartRole() string {
+// StartRole says what d.Start is: [Entrypoint], or a library's "start".
+func StartRole(d *Description) string {
 	if d.Format == Mpkg && d.Kind == manifest.Library.String() {
 		return "start"
 	}

@@ -26,8 +26,8 @@ type Item struct {
 	Digest    string `json:"-"`
 }
 
-// Definition returns the Signature, less a beginning that only repeats the Path.
-func (it Item) Definition() string {
+// Definition returns an item's Signature, less a beginning that only repeats its Path.
+func Definition(it Item) string {
 	withoutResource := it.Name[strings.LastIndexAny(it.Name, "].")+1:]
 	for _, repeated := range []string{string(it.Kind) + " " + it.Path, "import " + it.Name, "export " + it.Name, withoutResource} {
 		if rest, ok := strings.CutPrefix(it.Signature, repeated); ok && (rest == "" || strings.HasPrefix(rest, ": ")) {

@@ -28,9 +28,9 @@ func Find(d *describe.Description, forest *mast.Forest, query string) (uint32, e
 	case len(found) == 1:
 		return nodeOf(forest, found[0].Digest)
 	case query == "":
-		return 0, diag.WithHint(fmt.Errorf("it has no entrypoint; its procedures are:%s", choices(d.NamedRoots())), "choose one with --procedure")
+		return 0, diag.WithHint(fmt.Errorf("it has no entrypoint; its procedures are:%s", choices(describe.NamedRoots(d))), "choose one with --procedure")
 	case len(found) == 0:
-		return 0, fmt.Errorf("it has no procedure %q; its procedures are:%s", query, choices(d.NamedRoots()))
+		return 0, fmt.Errorf("it has no procedure %q; its procedures are:%s", query, choices(describe.NamedRoots(d)))
 	}
 	return 0, fmt.Errorf("%q could be any of:%s", query, choices(found))
 }

@@ -40,7 +40,7 @@ func Draw(d *describe.Description, forest *mast.Forest, top uint32, maxNodes int
 		title = append(title, fmt.Sprintf("only the first %d of %d nodes are drawn", len(drawn), len(order)))
 	}
 	p := painter{forest: forest, roots: map[mast.Digest]describe.Root{}, declared: map[uint32]bool{}}
-	for _, root := range d.NamedRoots() {
+	for _, root := range describe.NamedRoots(d) {
 		p.roots[root.Digest] = root
 	}
 	fmt.Fprintf(&p.out, "digraph mast {\n  graph [label=%s, labelloc=t, fontname=Helvetica, ordering=out];\n", dot.Label(title...))
