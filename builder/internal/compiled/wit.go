@@ -1,7 +1,6 @@
 package compiled
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -146,7 +145,9 @@ func (p *Package) generateWIT(upstream *masp.Package) error {
 			p.Component, err = pkg.Encode()
 		}
 		if err != nil {
-			firstErr = cmp.Or(firstErr, err)
+			if firstErr == nil {
+				firstErr = err
+			}
 			continue
 		}
 		if firstErr != nil {

@@ -70,12 +70,12 @@ func clashKey(name string) string { return strings.ReplaceAll(name, "-", "") }
 
 func (s scope) has(name string) bool { return s[clashKey(name)] > 0 }
 
-// take returns wish, with a number after it if need be.
-func (s scope) take(wish string) string {
-	name := wish
-	for key := clashKey(wish); s.has(name); {
+// take returns the preferred name, with a number after it if need be.
+func (s scope) take(preferred string) string {
+	name := preferred
+	for key := clashKey(preferred); s.has(name); {
 		s[key]++
-		name = fmt.Sprintf("%s-%d", wish, s[key])
+		name = fmt.Sprintf("%s-%d", preferred, s[key])
 	}
 	s[clashKey(name)] = 1
 	return name

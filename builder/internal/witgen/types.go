@@ -24,7 +24,7 @@ type typeTable struct {
 }
 
 // A definition is the text around a type's name, and the name it would like.
-type definition struct{ keyword, wish, body string }
+type definition struct{ keyword, preferred, body string }
 
 func newTypeTable(name string, rename func(what, from, to string)) *typeTable {
 	return &typeTable{name: name, rename: rename, names: scope{}, known: map[definition]string{}, used: map[string]bool{}}
@@ -53,7 +53,7 @@ func (tt *typeTable) define(keyword, name, doc string, body func() string) strin
 
 	given, ok := tt.known[d]
 	if !ok {
-		given = tt.names.take(d.wish)
+		given = tt.names.take(d.preferred)
 		tt.known[d] = given
 		if doc != "" {
 			doc = comment(indent, doc)

@@ -160,13 +160,13 @@ func (g *generator) nameModules(modules []*module) {
 			part, _, _ = strings.Cut(part, "@")
 			words = append(words, part[strings.LastIndexAny(part, ":/")+1:])
 		}
-		wish := "root"
+		preferred := "root"
 		for n := 1; n <= min(len(words), mostParts); n++ {
-			if wish = kebab(strings.Join(words[len(words)-n:], "-")); !g.names.has(wish) {
+			if preferred = kebab(strings.Join(words[len(words)-n:], "-")); !g.names.has(preferred) {
 				break
 			}
 		}
-		m.name = g.names.take(wish)
+		m.name = g.names.take(preferred)
 		if renamed := len(words) == 0 || m.name != words[len(words)-1]; renamed && g.isPublic(m) {
 			g.rename("module", m.path, m.name)
 		}
@@ -193,8 +193,8 @@ func (g *generator) functions(keyword, owner string, procedures []masp.Export) s
 	for _, unchangedOnly := range []bool{true, false} {
 		for i, e := range procedures {
 			name := masmpath.Last(e.Path)
-			if wish := kebab(name); names[i] == "" && (!unchangedOnly || wish == name && !taken.has(wish)) {
-				names[i] = taken.take(wish)
+			if preferred := kebab(name); names[i] == "" && (!unchangedOnly || preferred == name && !taken.has(preferred)) {
+				names[i] = taken.take(preferred)
 			}
 		}
 	}

@@ -2,7 +2,7 @@ package compare
 
 import (
 	"bytes"
-	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
@@ -24,7 +24,7 @@ func (c *comparison) code() {
 	}
 	compareLists(c, index(c.old.Externals, mast.Digest.String), index(c.new.Externals, mast.Digest.String), rule[mast.Digest]{
 		area: Externals, added: Patch, removed: Patch,
-		show: func(digest mast.Digest) thing { return thing{name: digest.String()} },
+		show: func(digest mast.Digest) listEntry { return listEntry{name: digest.String()} },
 	})
 	if len(c.changes) == before && c.sameRoots() && c.old.Code.Nodes+c.new.Code.Nodes > 0 {
 		c.unhashedCode()
@@ -78,7 +78,7 @@ func (c *comparison) namedProcedures() {
 	internal := c.old.internalPaths()
 	compareLists(c, list(c.old), list(c.new), rule[procedure]{
 		area: Procedures, // those that come or go are among the exports
-		show: func(p procedure) thing { return thing{p.name, p.digest.String()} },
+		show: func(p procedure) listEntry { return listEntry{p.name, p.digest.String()} },
 		changed: func(a, b procedure) Impact {
 			return when(a.digest != b.digest, max(Patch, when(!internal[a.name], Root)))
 		},
@@ -100,7 +100,7 @@ func (c *comparison) namelessRoots(added, removed Impact, keep func(describe.Roo
 	}
 	compareLists(c, only(c.old, c.new), only(c.new, c.old), rule[describe.Root]{
 		area: Procedures, added: added, removed: removed,
-		show: func(root describe.Root) thing { return thing{name: root.Digest.String()} },
+		show: func(root describe.Root) listEntry { return listEntry{name: root.Digest.String()} },
 	})
 }
 
@@ -111,7 +111,7 @@ func (c *comparison) unhashedCode() {
 	}
 	older, errOld := c.old.canonicalCode()
 	newer, errNew := c.new.canonicalCode()
-	c.err = cmp.Or(c.err, errOld, errNew)
+	c.err = errors.Join(c.err, errOld, errNew)
 	if !bytes.Equal(older, newer) {
 		c.changes = append(c.changes, Change{Area: Procedures, Action: Changed, Name: "advice data or error codes", Impact: Patch})
 	}

@@ -135,18 +135,18 @@ func Files(ctx context.Context, older, newer describe.File) (*Report, error) {
 	return &Report{c.old.Description, c.new.Description, c.changes}, nil
 }
 
-// A thing is an entry of a list that is compared by name.
-type thing struct{ name, shown string }
+// A listEntry is the name and the text that a report gives for an element of a list.
+type listEntry struct{ name, shown string }
 
-// A rule gives the impact of what can become of the things in one list.
+// A rule gives the impact of what can become of the elements of one list.
 type rule[T any] struct {
 	area           Area
-	show           func(T) thing
+	show           func(T) listEntry
 	added, removed Impact                      // None if another list reports them
 	changed        func(older, newer T) Impact // None if they are alike; nil if the name is all there is
 }
 
-// compareLists pairs things by key, and records what differs in the order of the keys.
+// compareLists pairs elements by key, and records what differs in the order of the keys.
 func compareLists[T any](c *comparison, older, newer map[string]T, r rule[T]) {
 	keys := slices.AppendSeq(slices.Collect(maps.Keys(older)), maps.Keys(newer))
 	slices.Sort(keys)

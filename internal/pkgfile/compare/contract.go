@@ -41,8 +41,8 @@ func (c *comparison) component(older, newer *contract.Component) {
 		slotName := func(s contract.Slot) string { return s.Name }
 		compareLists(c, index(older.Slots, slotName), index(newer.Slots, slotName), rule[contract.Slot]{
 			area: Contract, added: Addition, removed: Breaking, changed: slotImpact,
-			show: func(s contract.Slot) thing {
-				return thing{"slot " + s.Name, strings.TrimSuffix(s.Type+" = "+s.Default, " = ")}
+			show: func(s contract.Slot) listEntry {
+				return listEntry{"slot " + s.Name, strings.TrimSuffix(s.Type+" = "+s.Default, " = ")}
 			},
 		})
 	}
@@ -63,7 +63,7 @@ func (c *comparison) noteStorage(older, newer *contract.NoteStorage) {
 	}
 	compareLists(c, list(older), list(newer), rule[*contract.NoteStorage]{
 		area: Contract, added: Addition, removed: Breaking,
-		show:    func(n *contract.NoteStorage) thing { return thing{"note storage", n.String()} },
+		show:    func(n *contract.NoteStorage) listEntry { return listEntry{"note storage", n.String()} },
 		changed: func(a, b *contract.NoteStorage) Impact { return when(a.Digest != b.Digest, Breaking) },
 	})
 }

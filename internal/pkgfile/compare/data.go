@@ -2,7 +2,6 @@ package compare
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -32,7 +31,7 @@ func (c *comparison) blobs(area Area, growth Impact, list func(side) []blob) {
 	key := func(b blob) string { return b.key }
 	compareLists(c, index(list(c.old), key), index(list(c.new), key), rule[blob]{
 		area: area, added: growth, removed: Patch,
-		show:    func(b blob) thing { return thing{b.name, fmt.Sprintf("%d bytes", b.size)} },
+		show:    func(b blob) listEntry { return listEntry{b.name, fmt.Sprintf("%d bytes", b.size)} },
 		changed: func(a, b blob) Impact { return max(when(b.size > a.size, growth), when(c.differ(a, b), Patch)) },
 	})
 }
@@ -110,9 +109,13 @@ func (c *comparison) sameBytes(a, b blob) (bool, error) {
 	x, y := make([]byte, min(a.size, chunkSize)), make([]byte, min(a.size, chunkSize))
 	for left := a.size; left > 0; left -= chunkSize {
 		n := min(left, chunkSize)
-		_, errFirst := io.ReadFull(first, x[:n])
-		_, errSecond := io.ReadFull(second, y[:n])
-		if err := cmp.Or(errFirst, errSecond, c.ctx.Err()); err != nil || !bytes.Equal(x[:n], y[:n]) {
+		if _, err := io.ReadFull(first, x[:n]); err != nil {
+			return false, err
+		}
+		if _, err := io.ReadFull(second, y[:n]); err != nil {
+			return false, err
+		}
+		if err := c.ctx.Err(); err != nil || !bytes.Equal(x[:n], y[:n]) {
 			return false, err
 		}
 	}

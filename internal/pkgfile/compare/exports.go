@@ -10,8 +10,8 @@ import (
 
 func (c *comparison) exports() {
 	name := func(e describe.Export) string { return e.Kind + " " + e.Path }
-	show := func(e describe.Export) thing {
-		return thing{name(e), strings.TrimSpace(e.Attributes + " " + e.Signature)}
+	show := func(e describe.Export) listEntry {
+		return listEntry{name(e), strings.TrimSpace(e.Attributes + " " + e.Signature)}
 	}
 	older, newer := indexByName(c.old.Exports, name), indexByName(c.new.Exports, name)
 	// An export is internal only if it is so on each side that has it.

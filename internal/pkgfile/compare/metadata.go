@@ -52,7 +52,7 @@ func minimumImpact(older, newer string) Impact {
 }
 
 func (c *comparison) dependencies() {
-	show := func(dep describe.Dependency) thing {
+	show := func(dep describe.Dependency) listEntry {
 		parts := []string{dep.Requirement}
 		if dep.Digest != nil {
 			parts = append(parts, dep.Digest.String())
@@ -60,7 +60,7 @@ func (c *comparison) dependencies() {
 		if dep.Vendored {
 			parts = append(parts, "vendored")
 		}
-		return thing{dep.Name, strings.TrimSpace(strings.Join(parts, " "))}
+		return listEntry{dep.Name, strings.TrimSpace(strings.Join(parts, " "))}
 	}
 	name := func(dep describe.Dependency) string { return dep.Name }
 	compareLists(c, index(c.old.Dependencies, name), index(c.new.Dependencies, name), rule[describe.Dependency]{

@@ -42,7 +42,7 @@ func (c *comparison) wit() {
 		// Of another package's interfaces, the import itself says enough.
 		return indexByName(slices.DeleteFunc(slices.Clone(items), func(it item) bool { return it.needed != needed || it.needed && it.Foreign }), path)
 	}
-	show := func(it item) thing { return thing{it.Path, describe.Definition(it.Item)} }
+	show := func(it item) listEntry { return listEntry{it.Path, describe.Definition(it.Item)} }
 	compareLists(c, pick(oldItems, false), pick(newItems, false), rule[item]{
 		area: Interface, show: show, added: Addition, removed: Breaking,
 		changed: func(a, b item) Impact {

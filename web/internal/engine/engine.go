@@ -4,7 +4,6 @@ package engine
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -117,8 +116,10 @@ func (e *Engine) Read(path string, w Sink) error {
 	}
 	defer content.Close()
 	chunks := bufio.NewWriterSize(w, blockSize)
-	_, err = io.Copy(chunks, content)
-	if err := cmp.Or(err, chunks.Flush()); err != nil {
+	if _, err = io.Copy(chunks, content); err == nil {
+		err = chunks.Flush()
+	}
+	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
