@@ -1,8 +1,3 @@
-// Package midenpkg is the root of a toolchain that packs Miden VM code.
-//
-// Start with package builder to make a package, codec to read one, ingest to
-// read an outside archive, or plugins to add an archive format. The command is
-// in cmd/midenpkg.
 package midenpkg
 
 import (

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -82,4 +83,22 @@ func count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// The width of help. Longer lines are hard to read, however wide the terminal.
+const (
+	narrowestHelp = 40
+	defaultHelp   = 80
+	widestHelp    = 100
+)
+
+func helpWidth(out io.Writer) int {
+	width, _ := strconv.Atoi(os.Getenv("COLUMNS"))
+	if file, ok := out.(*os.File); ok && width <= 0 {
+		width, _, _ = term.GetSize(int(file.Fd()))
+	}
+	if width <= 0 {
+		return defaultHelp
+	}
+	return min(max(width, narrowestHelp), widestHelp)
 }

@@ -111,3 +111,17 @@ func suggestCommand(parent *cobra.Command, word string) string {
 	}
 	return diag.Suggest(word, names)
 }
+
+// runGroup answers for a command that only holds others.
+func runGroup(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return cmd.Help()
+	}
+	if args[0] == "version" && !cmd.HasParent() {
+		return usageErrorf("unknown command %q; did you mean --version?", args[0])
+	}
+	if near := suggestCommand(cmd, args[0]); near != "" {
+		return usageErrorf("unknown command %q; did you mean %q?", args[0], near)
+	}
+	return usageErrorf("unknown command %q", args[0])
+}
