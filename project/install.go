@@ -34,7 +34,7 @@ func (w *workspace) install(ctx context.Context, g *deps.Graph, opts deps.EditOp
 			continue
 		}
 		if opts.Locked {
-			return diag.WithHint(fmt.Errorf("the [dependencies] of %s do not agree with %s, and --locked forbids changing them: %w", m.Path, LockName, deps.ErrLockStale),
+			return diag.WithHint(fmt.Errorf("the [dependencies] of %s do not agree with %s, and they may not be changed: %w", m.Path, LockName, deps.ErrLockStale),
 				"run `midenpkg fetch` without --locked, and commit the file")
 		}
 		if err := textedit.CheckUnchanged(m.Path, m.saved.Data, projectfile.MaxBytes); err != nil {
