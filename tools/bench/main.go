@@ -30,12 +30,13 @@ var suites = []suite{
 	{"large-archive", largeArchiveSuite},
 	{"forest", forestSuite},
 	{"small", smallSuite},
+	{"projects", projectSuite},
 	{"growth", growthSuite},
 }
 
 func main() {
 	log.SetFlags(0)
-	only := flag.String("only", "", "run only the suites that match this `regexp`: rodata, archives, large-archive, forest, small, growth")
+	only := flag.String("only", "", "run only the suites that match this `regexp`: rodata, archives, large-archive, forest, small, projects, growth")
 	rounds := flag.Int("rounds", 5, "timed runs of each long command; short ones get more")
 	flag.Parse()
 	folders := flag.Args()

@@ -160,17 +160,6 @@ func (vm VM) CoreLibrary(tb testing.TB) []string {
 	return ask[[]string](tb, vm, "core", tb.TempDir())
 }
 
-// ProcessTime returns how long a process takes to start, read and check one file, and exit.
-func (vm VM) ProcessTime(tb testing.TB, path string) time.Duration {
-	tb.Helper()
-	cmd := exec.CommandContext(tb.Context(), vm.Executable(tb), "check", path)
-	start := time.Now()
-	if err := cmd.Run(); err != nil {
-		tb.Fatalf("VM %s does not load %s: %v", vm, path, err)
-	}
-	return time.Since(start)
-}
-
 // ValidationTime returns the best of several in-process timings of reading and validating a forest or package.
 func (vm VM) ValidationTime(tb testing.TB, path string, rounds int) time.Duration {
 	tb.Helper()
