@@ -53,7 +53,7 @@ func newCaps(j *job) caps {
 	}
 	if j.isSurvey {
 		chosen := max(min(j.chosenLimits[profile.MaxEntries], maxCountableEntries), defaultEntries)
-		c.maxOthers, c.maxNames = max(chosen*othersPerEntry, surveyEntries), max(chosen*namesPerEntry, surveyNameBytes)
+		c.maxOthers, c.maxNames = max(chosen*othersPerEntry, surveyEntries), chosen*namesPerEntry
 		return c
 	}
 	// A listing keeps nothing. It needs a bound only on what is inflated for the checksums.

@@ -19,8 +19,7 @@ const NoLimit = math.MaxInt64
 // trusted yet, so the survey has caps of its own.
 const (
 	surveyBytes     = 2 << 30
-	surveyEntries   = 500_000
-	surveyNameBytes = 128 << 20
+	surveyEntries   = 250_000
 	surveyJSONBytes = 64 << 20
 )
 

@@ -3,6 +3,7 @@
 package ingest_test
 
 import (
+	"flag"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -16,6 +17,8 @@ import (
 	"github.com/midenpkg/midenpkg/ingest/internal/archivetest"
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
+
+var seeds = flag.Uint64("seeds", 60, "how many sequences of random archives to extract")
 
 var keepLinks = ingest.Options{Links: ingest.KeepLinks}
 
@@ -109,7 +112,7 @@ func randomEntries(random *rand.Rand, outside string) (entries []entry) {
 
 // TestNothingLeavesTheTarget extracts random archives over one another, and asks the system where each link leads.
 func TestNothingLeavesTheTarget(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 0))

@@ -261,8 +261,9 @@ func (r *profileRules) addSpecial(path pathpolicy.Path, entry *plugins.Entry) er
 		r.skip(path.Shown, what)
 		return nil
 	}
+	target := what[len(what)-len(entry.Link):] // so that its bytes are held once
 	link := node{kind: pendingLink, index: int32(len(r.links))}
-	r.links = append(r.links, symlink{path: path, target: r.linkTarget(entry.Link)})
+	r.links = append(r.links, symlink{path: path, target: r.linkTarget(target)})
 	if r.options.Links != SkipLinks {
 		r.nodes[path.Clean] = link
 		return r.makeParents(path)

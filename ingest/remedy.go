@@ -39,7 +39,7 @@ type Remedy struct {
 // the error is that [*Issue].
 //
 // Unless the options allow more, a listing stops after 2 GiB of decompressed
-// data or 500,000 files.
+// data or 250,000 files.
 func FindRemedy(ctx context.Context, source Source, options Options, refusal *Issue) (*Remedy, error) {
 	if refusal.cure == cureNone {
 		return nil, nil

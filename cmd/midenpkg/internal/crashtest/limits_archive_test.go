@@ -43,6 +43,10 @@ func TestArchiveLimits(t *testing.T) {
 		{name: "inflated", lines: extract("a.tgz --limit max_inflate_ratio_x100=0"), want: "max_inflate_out_bytes", slow: true, setup: writing("a.tgz", func() string {
 			return gzipped(tarOf(file(0))) + strings.Repeat(gzipped(strings.Repeat("\x00", 1<<20)), 1025)
 		})},
+		{name: "beyond what a hint measures", lines: extract("a.tar.gz"), want: "--no-limits", setup: compressed(tar.Header{Name: "f", Size: 2<<30 + 1})},
+		{name: "folders beyond what a hint counts", lines: lines("archive list a.tar"), want: "--no-limits", setup: tarred(130, func(i int) tar.Header {
+			return tar.Header{Name: fmt.Sprint(i, strings.Repeat("/d", 2000))}
+		})},
 		{name: "link", lines: extract("a.tar"), want: "max_link_bytes", setup: tarred(1, func(int) tar.Header {
 			return tar.Header{Name: "l", Typeflag: tar.TypeSymlink, Linkname: strings.Repeat("t", 4097)}
 		})},
@@ -62,7 +66,7 @@ func TestArchiveLimits(t *testing.T) {
 		{name: "most implied folders", lines: lines("archive list a.tar", "archive tree a.tar"), setup: tarred(49, func(i int) tar.Header {
 			return tar.Header{Name: fmt.Sprint(i, strings.Repeat("/d", 2000))}
 		})},
-		{name: "all names", lines: lines("archive list a.tar"), want: "too many long names", slow: true, setup: tarred(20_001, func(i int) tar.Header {
+		{name: "all names", lines: lines("archive list a.tar"), want: "too many long names", slow: true, restrictions: restrictions{CPUSeconds: 10}, setup: tarred(20_001, func(i int) tar.Header {
 			return tar.Header{Name: fmt.Sprint(i), Typeflag: tar.TypeSymlink, Linkname: strings.Repeat("t", 4096)}
 		})},
 		{name: "index of profiles", setup: all(withProfiles, sparse("arch/archive/index.x07archive.json", "", 1<<40)), lines: lines("archive check"), want: "1048576"},
@@ -79,4 +83,11 @@ func TestArchiveLimits(t *testing.T) {
 
 		{name: "plugin program", setup: sparse("plugin", "", 512<<20+1), lines: lines("plugin install plugin"), want: "512 MiB"},
 	})
+}
+
+func withLinksAndRepeats(s *sandbox) {
+	s.write("odd.tar", tarOf(
+		tar.Header{Name: "d/link", Typeflag: tar.TypeSymlink, Linkname: "../a"},
+		tar.Header{Name: "a"}, tar.Header{Name: "b", Typeflag: tar.TypeLink, Linkname: "a"}, tar.Header{Name: "a"},
+	))
 }

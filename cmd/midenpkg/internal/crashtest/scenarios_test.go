@@ -70,6 +70,7 @@ var scenarios = []scenario{
 
 	{name: "extract tar", setup: withArchive("app.tar"), line: "archive extract app.tar -C out/new", results: []string{"work/out"}},
 	{name: "extract zip into a folder", setup: all(withArchive("app.zip"), withFile("out/etc/mine")), line: "archive extract app.zip -C out"},
+	{name: "extract links and repeats", setup: withLinksAndRepeats, line: "archive extract odd.tar -C out --compat --links keep --no-limits", results: []string{"work/out"}},
 	{name: "archive lock", setup: all(withProfiles, without("arch/contracts.lock.json")), line: "archive check --write-lock"},
 	{name: "archive lock over", setup: all(withProfiles, withFile("arch/contracts.lock.json")), line: "archive check --write-lock"},
 
