@@ -90,9 +90,9 @@ func countRecords(path string) int {
 
 // openPathFile verifies an .mpkg, or packs a .masp, that outer names as a path.
 func (s *session) openPathFile(ctx context.Context, outer *folder, path string) (*builtPath, error) {
-	real, err := realPath(path)
-	if err != nil || s.built[real] != nil {
-		return s.built[real], err
+	resolved, err := realPath(path)
+	if err != nil || s.built[resolved] != nil {
+		return s.built[resolved], err
 	}
 	var pkg *codec.Package
 	if filekind.Of(path) == filekind.Masp {
@@ -107,8 +107,8 @@ func (s *session) openPathFile(ctx context.Context, outer *folder, path string) 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	s.fromPath[pkg.Digest()], s.built[real] = true, &builtPath{localPackage: local}
-	return s.built[real], nil
+	s.fromPath[pkg.Digest()], s.built[resolved] = true, &builtPath{localPackage: local}
+	return s.built[resolved], nil
 }
 
 func (s *session) verifiedFile(ctx context.Context, path string) (*codec.Package, error) {

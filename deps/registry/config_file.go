@@ -124,7 +124,7 @@ func (f *configFile) sections(table *tomltree.Node) (sections []*tomltree.Node) 
 	}
 	for _, child := range table.Children {
 		if manifest.CheckName(child.Key+"/x") != nil {
-			f.fault(child.KeyAt, `%.80q is not a name: want lower-case letters, digits, "-" and "_"`, child.Key)
+			_ = f.fault(child.KeyAt, `%.80q is not a name: want lower-case letters, digits, "-" and "_"`, child.Key)
 		} else if f.is(child, tomltree.Table) {
 			sections = append(sections, child)
 		}
@@ -159,7 +159,7 @@ func (f *configFile) flag(node *tomltree.Node) bool {
 // is reports whether node is present and of a kind. One of another kind is a fault.
 func (f *configFile) is(node *tomltree.Node, kind tomltree.Kind) bool {
 	if node != nil && node.Kind != kind {
-		f.fault(node.ValueAt, "%.80q must be %s, not %s", node.Key, kind, node.Kind)
+		_ = f.fault(node.ValueAt, "%.80q must be %s, not %s", node.Key, kind, node.Kind)
 	}
 	return node != nil && node.Kind == kind
 }

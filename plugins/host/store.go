@@ -52,7 +52,7 @@ func List() (all []*Plugin, warnings []string, err error) {
 	}
 	store, err := storeDir()
 	if err != nil {
-		return all, []string{diag.Text(err)}, nil //nolint:nilerr // with no home folder, nothing is installed
+		return all, []string{diag.Text(err)}, nil // with no home folder, nothing is installed
 	}
 	folders, err := os.ReadDir(store)
 	if errors.Is(err, fs.ErrNotExist) {

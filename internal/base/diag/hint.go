@@ -96,7 +96,7 @@ func Text(err error) string {
 // wrapped returns the errors directly inside err.
 func wrapped(err error) []error {
 	inner := []error{errors.Unwrap(err)}
-	if several, ok := err.(interface{ Unwrap() []error }); ok { //nolint:errorlint // one level only
+	if several, ok := err.(interface{ Unwrap() []error }); ok {
 		inner = slices.Clone(several.Unwrap())
 	}
 	return slices.DeleteFunc(inner, func(err error) bool { return err == nil })

@@ -86,7 +86,7 @@ func (ex *exporter) meet(pkg *codec.Package) (*exporter, error) {
 	if !slices.ContainsFunc(ex.met, func(met *codec.Package) bool { return met.Digest() == pkg.Digest() }) {
 		ex.met = append(ex.met, pkg)
 		ex.loseState(pkg)
-		if other != nil && !(ex.opts.Link && slices.Contains(ex.vendored, pkg)) {
+		if linked := ex.opts.Link && slices.Contains(ex.vendored, pkg); other != nil && !linked {
 			ex.loseRecordsOf(other)
 		}
 	}

@@ -55,7 +55,7 @@ func (ex *exporter) restoreDebugSections() {
 		}
 		all, rest = append(all, rest[0]), rest[1:]
 	}
-	ex.Package.Sections = append(all, rest...)
+	ex.Package.Sections = slices.Concat(all, rest)
 }
 
 // stripsTo reports whether the package lean is the package whole without its debug data.

@@ -74,9 +74,9 @@ func StaleOriginals(meta *maspmeta.File, forest *mast.Forest, read func(path str
 // code. The first release packed them without looking, so for a package that it
 // imported they are only warnings: export leaves such a file out.
 func CheckOriginals(pkg *codec.Package) (warnings []string, err error) {
-	meta, err := maspmeta.Read(pkg)
+	meta, _ := maspmeta.Read(pkg) // a faulty masp.toml keeps nothing, and export reports it
 	if meta == nil || !meta.IsImported() && !meta.Original {
-		return nil, nil //nolint:nilerr // a faulty masp.toml keeps nothing, and export reports it
+		return nil, nil
 	}
 	forest, err := pkg.Forest()
 	if err != nil {

@@ -145,7 +145,7 @@ func (s *Scanner) Stream(ctx context.Context, path string, r io.Reader) error {
 	for kept := 0; ctx.Err() == nil; kept = copy(buffer[:], buffer[chunkBytes-maxMatchBytes:]) {
 		n, err := io.ReadFull(r, buffer[kept:])
 		s.search(path, buffer[:kept+n], kept == 0)
-		if err == io.EOF || err == io.ErrUnexpectedEOF { //nolint:errorlint // as ReadFull returns them
+		if err == io.EOF || err == io.ErrUnexpectedEOF {
 			return nil
 		}
 		if err != nil {
