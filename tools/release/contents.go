@@ -73,7 +73,10 @@ func sharedFiles(work, version string) ([]file, error) {
 
 // documents leaves out what editors and Finder drop in a checkout, which would change the archives.
 func documents(checkout fs.FS) ([]file, error) {
-	return readMatches(checkout, "", "README.md", "CHANGELOG.md", "CONTRIBUTING.md", "LICENSE", "docs/[^.]*.md", "docs/[^.]*.png")
+	return readMatches(checkout, "", "README.md", "CHANGELOG.md", "CONTRIBUTING.md", "LICENSE", "docs/[^.]*.md", "docs/[^.]*.png", "docs/guides/[^.]*.md",
+		// The README and the guides work on these.
+		"examples/*/m*.toml", "examples/*/*.masm", "examples/*/*.wit", "examples/*/manifest.lock", "examples/*/lib/*.mast",
+		"examples/shapes/*/*.toml", "examples/shapes/*/*.masm", "testdata/projects/*.masp")
 }
 
 func readMatches(fsys fs.FS, prefix string, patterns ...string) ([]file, error) {
