@@ -10,7 +10,7 @@ import (
 )
 
 func ExampleInspect() {
-	d, err := midenpkg.Inspect("testdata/vm0.35/library.masp")
+	d, err := midenpkg.Inspect("testdata/vm0.35/library.masp", midenpkg.InspectOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -31,8 +31,8 @@ func TestPublishedPackagesKeepTheirMidenIdentity(t *testing.T) {
 	}
 	empty := testenv.Must(registry.Open(t.TempDir(), registry.Options{}))
 	for i, p := range pulled {
-		original := testenv.Must(midenpkg.Inspect(inputs[i].Path))
-		if got := testenv.Must(midenpkg.Inspect(p.Path)); *got.Digest != *original.Digest || filepath.Base(p.Path) != filepath.Base(inputs[i].Path) {
+		original := testenv.Must(midenpkg.Inspect(inputs[i].Path, midenpkg.InspectOptions{}))
+		if got := testenv.Must(midenpkg.Inspect(p.Path, midenpkg.InspectOptions{})); *got.Digest != *original.Digest || filepath.Base(p.Path) != filepath.Base(inputs[i].Path) {
 			t.Errorf("%s has the Miden digest %s, want %s", p.Path, got.Digest, original.Digest)
 		}
 		m := testenv.Must(r.FindMidenDigest(ctx, p.Name, *original.Digest))

@@ -7,16 +7,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/midenpkg/midenpkg/internal/miden/release"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/sysroot"
-	"github.com/midenpkg/midenpkg/masp"
+	"github.com/midenpkg/midenpkg"
 )
 
 func newInspectCommand() *cobra.Command {
 	var graph graphFlags
-	var commitments bool
+	var options midenpkg.InspectOptions
 	cmd := &cobra.Command{
 		Use:   "inspect FILE",
 		Short: "Show what a package holds",
@@ -45,43 +41,30 @@ that is used twice is drawn once, and the roots of procedures have a heavy borde
 			if graph.wanted {
 				return graph.draw(cmd, args[0])
 			}
-			return runInspect(cmd, args[0], commitments)
+			return runInspect(cmd, args[0], options)
 		},
 	}
 	graph.add(cmd)
-	cmd.Flags().BoolVar(&commitments, "commitments", false, "also show the commitments of a .masp that has them, which hashes all of it")
+	cmd.Flags().BoolVar(&options.Commitments, "commitments", false, "also show the commitments of a .masp that has them, which hashes all of it")
 	addSysrootFlag(cmd)
 	addJSONFlag(cmd)
 	return cmd
 }
 
-func runInspect(cmd *cobra.Command, path string, withCommitments bool) error {
-	file, err := pkgopen.Any(path)
-	if err != nil {
+func runInspect(cmd *cobra.Command, path string, options midenpkg.InspectOptions) (err error) {
+	if options.Sysroot, err = sysrootFor(cmd, path); err != nil {
 		return err
 	}
-	defer file.Close()
-	d := file.Describe()
-	value := struct {
-		*describe.Description
-		Commitments *masp.Commitments `json:"commitments"`
-		Verified    bool              `json:"verified"`
-	}{Description: d}
-	if withCommitments {
-		if upstream, ok := file.File.(describe.Upstream); ok {
-			value.Commitments = upstream.Package.Commitments()
-		}
-		if value.Commitments == nil {
-			return fmt.Errorf("%s has no commitments: only a .masp for Miden VM %s does", path, release.Where(func(r *release.Row) bool { return r.Digest == release.DependencyDigest }))
-		}
+	d, err := midenpkg.Inspect(path, options)
+	if err != nil {
+		return err
 	}
 	warn(cmd, d.AllWarnings()...)
-	dir, err := sysrootFor(cmd, path)
-	if err != nil {
-		return err
-	}
-	warn(cmd, sysroot.New(dir).Explain(file.File, d)...)
-	if err := report(cmd, value, func(w *bytes.Buffer) { printDescription(w, d, value.Commitments) }); err != nil || len(d.Problems) == 0 {
+	value := struct {
+		*midenpkg.Description
+		Verified bool `json:"verified"`
+	}{Description: d}
+	if err := report(cmd, value, func(w *bytes.Buffer) { printDescription(w, d) }); err != nil || len(d.Problems) == 0 {
 		return err
 	}
 	return fmt.Errorf("%s: %s", path, strings.Join(d.Problems, "\n"))

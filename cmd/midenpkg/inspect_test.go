@@ -22,7 +22,7 @@ func TestTextFromAPackageCannotForgeALine(t *testing.T) {
 	}
 	change := compare.Change{Area: compare.Interface, Action: compare.Changed, Name: hostile, Old: hostile, New: hostile + "!"}
 	var out bytes.Buffer
-	printDescription(&out, d, nil)
+	printDescription(&out, d)
 	printChanges(&out, &compare.Report{Old: d, New: d, Changes: []compare.Change{change}})
 	(&verdict{Verification: midenpkg.Verification{Header: d.Header, Signature: &midenpkg.Signer{Comment: hostile}}}).print(&out)
 	out.WriteString((&compare.StepError{Changes: []compare.Change{change}}).Error())

@@ -9,14 +9,13 @@ import (
 
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/describe"
-	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 	"github.com/midenpkg/midenpkg/wit"
 )
 
-func printDescription(w *bytes.Buffer, d *describe.Description, c *masp.Commitments) {
+func printDescription(w *bytes.Buffer, d *describe.Description) {
 	printColumns(w, d.ID(), metadataRows(d))
-	if c != nil {
+	if c := d.Commitments; c != nil {
 		w.WriteByte('\n')
 		printColumns(w, "Commitments", [][]string{
 			{"interface", c.Interface.String()}, {"forest", c.Forest.String()}, {"code", c.Code.String()},

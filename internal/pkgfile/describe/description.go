@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
 	"github.com/midenpkg/midenpkg/manifest"
+	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -39,6 +40,9 @@ type Description struct {
 	// export. It is nil where that would cover dependencies which are not at hand.
 	MidenDigest *mast.Digest `json:"miden_digest"`
 	Loads       Loads        `json:"loads_on"`
+
+	// Commitments is nil unless it was asked for, since it takes a pass over the whole file.
+	Commitments *masp.Commitments `json:"commitments"`
 
 	MidenVersion string       `json:"miden_version"`
 	Start        *mast.Digest `json:"start"` // a program's entrypoint or a library's start
