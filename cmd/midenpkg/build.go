@@ -82,7 +82,7 @@ func runBuild(cmd *cobra.Command, sources []string, flags buildFlags) (err error
 		return err
 	}
 	options := flags.options
-	options.Dependencies = dependencyOptions(cmd)
+	options.Dependencies = dependencyOptions(cmd, sources)
 	changes := printLockChanges(cmd, &options.Dependencies)
 	if options.Sysroot, err = sysrootFor(cmd, sources[0]); err != nil {
 		return err

@@ -24,7 +24,7 @@ func (f *editFlags) add(cmd *cobra.Command) {
 }
 
 func (f *editFlags) options(cmd *cobra.Command) (deps.EditOptions, error) {
-	options, err := resolverOptions(cmd)
+	options, err := resolverOptions(cmd, f.dir)
 	return deps.EditOptions{Options: options, DryRun: f.dryRun}, err
 }
 

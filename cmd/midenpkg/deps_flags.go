@@ -21,11 +21,14 @@ func addDependencyFlags(cmd *cobra.Command) {
 	cmd.Flags().Bool("locked", false, "fail if "+deps.LockName+" is not up to date; implies --strict")
 }
 
-func dependencyOptions(cmd *cobra.Command) deps.Options {
+// dependencyOptions reads those flags for a command that works on inputs, whose config files then count.
+func dependencyOptions(cmd *cobra.Command, inputs []string) deps.Options {
 	options := deps.Options{BuildPath: builder.BuildPath}
 	options.Strict, _ = cmd.Flags().GetBool("strict")
 	options.Locked, _ = cmd.Flags().GetBool("locked")
 	offline, _ := cmd.Flags().GetBool("offline")
-	options.OpenRegistry = func() (*registry.Registry, error) { return openRegistry(cmd, registry.Options{Offline: offline}) }
+	options.OpenRegistry = func() (*registry.Registry, error) {
+		return openRegistry(cmd, registry.Options{Offline: offline}, inputs...)
+	}
 	return options
 }

@@ -35,11 +35,12 @@ func onGraph(cmd *cobra.Command, load graphLoader, work func(cmd *cobra.Command,
 		if len(args) > 0 && cmd.Flags().Changed("directory") {
 			return usageErrorf("give the folder as the argument or with -C, not both")
 		}
-		options, err := resolverOptions(cmd)
+		folder := append(args, *dir)[0]
+		options, err := resolverOptions(cmd, folder)
 		if err != nil {
 			return err
 		}
-		graph, err := load(cmd.Context(), append(args, *dir)[0], options)
+		graph, err := load(cmd.Context(), folder, options)
 		if err != nil {
 			return err
 		}
@@ -55,8 +56,8 @@ func addResolverVMFlag(cmd *cobra.Command) {
 }
 
 // resolverOptions is dependencyOptions for a command whose work is to choose versions.
-func resolverOptions(cmd *cobra.Command) (deps.Options, error) {
-	options := dependencyOptions(cmd)
+func resolverOptions(cmd *cobra.Command, dir string) (deps.Options, error) {
+	options := dependencyOptions(cmd, []string{dir})
 	options.VM, _ = cmd.Flags().GetString("vm")
 	return options, checkVMFlag("vm", options.VM)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -94,7 +93,7 @@ func parseDrop(words []string) (kinds []builder.LossKind, _ error) {
 }
 
 func exportSource(ctx context.Context, path string, options builder.ExportOptions) (*builder.ExportResult, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	if isFolder(path) {
 		return builder.ExportFolder(ctx, path, options)
 	}
 	pkg, err := pkgopen.Package(path)
@@ -125,7 +124,7 @@ func runExport(cmd *cobra.Command, path string, with []string, options builder.E
 			return filekind.Forest.Mistaken(path, "a package")
 		}
 	}
-	options.Dependencies = dependencyOptions(cmd)
+	options.Dependencies = dependencyOptions(cmd, []string{path})
 	warnings := []string{}
 	options.Warn = func(warning string) {
 		warn(cmd, warning)

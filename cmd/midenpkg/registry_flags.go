@@ -6,7 +6,6 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -33,8 +32,9 @@ func addPlainHTTPFlag(cmd *cobra.Command) {
 
 // openRegistry opens the registries that the flags, the environment and the config
 // files name, and makes no request. The caller sets only Offline and AllowMissing in options.
-func openRegistry(cmd *cobra.Command, options registry.Options) (*registry.Registry, error) {
-	config, err := loadConfig(cmd)
+// The config files are those of the folders among inputs, or else of the working folder.
+func openRegistry(cmd *cobra.Command, options registry.Options, inputs ...string) (*registry.Registry, error) {
+	config, err := loadConfig(inputs)
 	if err != nil {
 		return nil, err
 	}
@@ -66,10 +66,13 @@ func readConnectionOptions(cmd *cobra.Command, options *registry.Options) (err e
 	return nil
 }
 
-// loadConfig reads the config files of the folders that cmd works on. They must
+// loadConfig reads the config files of the folders among inputs. They must
 // agree, or the keys of one would go unheeded.
-func loadConfig(cmd *cobra.Command) (config *registry.Config, _ error) {
-	folders := packageFolders(cmd)
+func loadConfig(inputs []string) (config *registry.Config, _ error) {
+	folders := slices.DeleteFunc(slices.Clone(inputs), func(path string) bool { return !isFolder(path) })
+	if len(folders) == 0 {
+		folders = []string{"."}
+	}
 	for _, dir := range folders {
 		loaded, err := registry.LoadConfig(dir)
 		if err != nil {
@@ -83,21 +86,7 @@ func loadConfig(cmd *cobra.Command) (config *registry.Config, _ error) {
 	return config, nil
 }
 
-// packageFolders returns the folders whose dependencies cmd resolves, or else the working folder.
-func packageFolders(cmd *cobra.Command) (folders []string) {
-	flags := cmd.Flags()
-	resolves := flags.Lookup("strict") != nil
-	if dir, _ := flags.GetString("directory"); resolves && flags.Changed("directory") {
-		return []string{dir}
-	}
-	if resolves && !strings.Contains(cmd.Use, "NAME") {
-		folders = slices.DeleteFunc(slices.Clone(flags.Args()), func(arg string) bool {
-			info, err := os.Stat(arg)
-			return err != nil || !info.IsDir()
-		})
-	}
-	if len(folders) == 0 {
-		return []string{"."}
-	}
-	return folders
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
 }

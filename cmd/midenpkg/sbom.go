@@ -1,8 +1,6 @@
 package main
 
 import (
-	"os"
-
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps/sbom"
@@ -36,13 +34,13 @@ Packages that the cache lacks are downloaded. Nothing in the folder changes.`,
 }
 
 func makeBill(cmd *cobra.Command, path string) (*sbom.Bill, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return sbom.OfFolder(cmd.Context(), path, dependencyOptions(cmd))
+	if isFolder(path) {
+		return sbom.OfFolder(cmd.Context(), path, dependencyOptions(cmd, []string{path}))
 	}
 	file, err := pkgopen.Package(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return sbom.OfPackage(cmd.Context(), file.Package, dependencyOptions(cmd))
+	return sbom.OfPackage(cmd.Context(), file.Package, dependencyOptions(cmd, []string{path}))
 }

@@ -126,7 +126,7 @@ func loadWIT(cmd *cobra.Command, path string) (*wit.Package, error) {
 	features, _ := cmd.Flags().GetStringSlice("features")
 	return builder.LoadWIT(cmd.Context(), path, builder.WITOptions{
 		Features:     features,
-		Dependencies: dependencyOptions(cmd),
+		Dependencies: dependencyOptions(cmd, []string{path}),
 		Warn:         func(warning string) { warn(cmd, warning) },
 	})
 }
