@@ -39,3 +39,19 @@ func ExampleDiff() {
 	}
 	// Output: the gravest change is breaking, so 1.2.0 must be followed by 2.0.0
 }
+
+func ExampleInspect_commitments() {
+	for _, path := range []string{"testdata/vm0.35/library.masp", "testdata/vm0.23/library.masp"} {
+		d, err := midenpkg.Inspect(path, midenpkg.InspectOptions{Commitments: true})
+		fmt.Println(err == nil && d.Commitments.Dependency == *d.MidenDigest)
+	}
+	// Output:
+	// true
+	// false
+}
+
+func ExampleHints() {
+	_, err := midenpkg.Verify(context.Background(), "testdata/vm0.35/library.masp", midenpkg.VerifyOptions{VM: "99.0"})
+	fmt.Println(midenpkg.Hints(err))
+	// Output: [update midenpkg]
+}
