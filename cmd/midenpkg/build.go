@@ -32,12 +32,12 @@ func newBuildCommand() *cobra.Command {
 		Long: `Pack each input into a .mpkg file. The default is the current folder. The same input always
 gives the same bytes. An input is one of these:
 
-  a Miden project or workspace   what the compiler has built for release; midenpkg runs no compiler
+  a Miden project or workspace   what the compiler has built for release
   a .masp file                   that package
   a folder with manifest.toml    the hand-written package in it
   an archive of such a folder    the same; it must be the only input
 
-Each dependency that a .masp records becomes a pin of the package with that Miden digest, from the
+midenpkg runs no compiler. Each dependency that a .masp records becomes a pin of the package with that Miden digest, from the
 other inputs, the project's lock, the registry or the cache. Miden's standard packages are provided
 by the host. If a toolchain is installed, the code is checked against it.`,
 		Example: `  midenpkg build -o dist/ --sign release.key
