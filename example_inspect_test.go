@@ -53,5 +53,5 @@ func ExampleInspect_commitments() {
 func ExampleHints() {
 	_, err := midenpkg.Verify(context.Background(), "testdata/vm0.35/library.masp", midenpkg.VerifyOptions{VM: "99.0"})
 	fmt.Println(midenpkg.Hints(err))
-	// Output: [update midenpkg]
+	// Output: [if that release is newer than this program, update midenpkg]
 }
