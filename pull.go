@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/midenpkg/midenpkg/builder"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
@@ -174,7 +173,7 @@ func (p *puller) whyUnfit(ctx context.Context, m *registry.Metadata) string {
 
 func (p *puller) stagePackage(_ context.Context, out *outputFolder, entry *vendorcache.Entry, m *registry.Metadata) ([]Pulled, error) {
 	pulled := Pulled{Name: m.Name, Version: m.Version, Digest: m.Digest, MidenDigest: m.MidenDigest}
-	file := builder.FileName(entry.Package.Manifest())
+	file := filekind.PackageFile(m.ID())
 	var err error
 	if pulled.Path, err = out.add(file, filekind.Mpkg, entry.Reader()); err != nil {
 		return nil, err

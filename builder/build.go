@@ -16,7 +16,6 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/builder/internal/source"
@@ -71,7 +70,7 @@ type Result struct {
 }
 
 // FileName is the usual name of the package that m describes, such as demo-wallet@1.0.0.mpkg.
-func FileName(m *manifest.Manifest) string { return strings.ReplaceAll(m.ID(), "/", "-") + ".mpkg" }
+func FileName(m *manifest.Manifest) string { return filekind.PackageFile(m.ID()) }
 
 // Build packs the folder dir. It replaces only an earlier package, never a file of another kind.
 // After an error or a kill, a file that was at the output's path is as it was.

@@ -15,6 +15,7 @@ import (
 	"oras.land/oras-go/v2/content"
 
 	"github.com/midenpkg/midenpkg/deps/registry/internal/httpclient"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -141,7 +142,7 @@ func (o *oci) uploadConfig(ctx context.Context, name, configType string, data []
 
 // titled names the layer's file for tools that save artifacts to disk.
 func titled(layer ocispec.Descriptor, m *Metadata, suffix string) ocispec.Descriptor {
-	layer.Annotations = map[string]string{ocispec.AnnotationTitle: strings.ReplaceAll(m.ID(), "/", "-") + ".mpkg" + suffix}
+	layer.Annotations = map[string]string{ocispec.AnnotationTitle: filekind.PackageFile(m.ID()) + suffix}
 	return layer
 }
 

@@ -120,3 +120,6 @@ func CheckSameName(path, name string) error {
 	}
 	return nil
 }
+
+// PackageFile is the usual name of the file of the package with an ID, such as demo-wallet@1.0.0.mpkg.
+func PackageFile(id string) string { return strings.ReplaceAll(id, "/", "-") + ".mpkg" }
