@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/midenpkg/midenpkg/deps/registry/internal/httpclient"
@@ -76,14 +75,6 @@ type Registry struct {
 	known *memory
 }
 
-// A memory is what has been read from one store.
-type memory struct {
-	mu       sync.Mutex
-	listings map[string]*listing  // by name
-	metadata map[string]*Metadata // by ID
-	yanks    map[string]*Yank     // by ID
-}
-
 // Open returns the registry at location: a folder, "oci://HOST[/PREFIX]",
 // "https://HOST[/PATH]", or "" for the user's default folder. It reads no
 // registry and no config file, and makes no request.
@@ -96,7 +87,7 @@ func Open(location string, options Options) (*Registry, error) {
 }
 
 func newRegistry(s store) *Registry {
-	return &Registry{store: s, known: &memory{listings: map[string]*listing{}, metadata: map[string]*Metadata{}, yanks: map[string]*Yank{}}}
+	return &Registry{store: s, known: newMemory()}
 }
 
 // String returns the registry's location, which holds no credential.
@@ -266,36 +257,6 @@ func (r *Registry) lookUp(ctx context.Context, name, version string) (*Metadata,
 		}
 		return readMetadata(ctx, r.store, name, version, r.lister(ctx, name))
 	})
-}
-
-// remember returns known[key], loading it on a miss. Failures are not kept.
-func remember[T any](m *memory, known map[string]*T, key string, load func() (*T, error)) (*T, error) {
-	if value := recall(m, known, key); value != nil {
-		return value, nil
-	}
-	value, err := load()
-	if err != nil {
-		return nil, err
-	}
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	known[key] = value
-	return value, nil
-}
-
-func recall[T any](m *memory, known map[string]*T, key string) *T {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return known[key]
-}
-
-// forget drops what is known of a version that this process has changed.
-func (m *memory) forget(changed *Metadata) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	delete(m.listings, changed.Name)
-	delete(m.metadata, changed.ID())
-	delete(m.yanks, changed.ID())
 }
 
 // withSubject names the package and the registry in err. It passes nil through.
