@@ -54,8 +54,8 @@ func (f *Finder) Find(ctx context.Context, d manifest.Dependency) (*codec.Packag
 	for _, pkg := range f.offered {
 		if dependency.MetBy(d, pkg) {
 			if err := pkg.Verify(ctx, codec.VerifyOptions{}); err != nil {
-				// Not wrapped, or the fault would seem to lie in the package that has the dependency.
-				return nil, fmt.Errorf("the dependency %s: %s", pkg.Manifest().ID(), diag.Text(err))
+				// Opaque, or the fault would seem to lie in the package that has the dependency.
+				return nil, fmt.Errorf("the dependency %s: %w", pkg.Manifest().ID(), diag.Opaque(err))
 			}
 			return pkg, f.checkKeys(ctx, nil, pkg)
 		}

@@ -22,6 +22,15 @@ func WithHint(err error, format string, args ...any) error {
 	return hinted{err, fmt.Sprintf(format, args...)}
 }
 
+// Opaque returns an error with the text and the hints of err, in which errors.Is and errors.As find nothing.
+func Opaque(err error) error {
+	opaque := errors.New(err.Error())
+	for _, hint := range Hints(err) {
+		opaque = hinted{opaque, hint}
+	}
+	return opaque
+}
+
 // An adviser is an error that has its advice in a field. It speaks for the errors that it wraps.
 type adviser interface{ Hint() string }
 

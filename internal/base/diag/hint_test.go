@@ -48,3 +48,11 @@ type ownHint struct{ error }
 
 func (o ownHint) Unwrap() error { return o.error }
 func (ownHint) Hint() string    { return "its own" }
+
+func TestAnOpaqueErrorKeepsItsHintsApart(t *testing.T) {
+	cause := errors.New("bad")
+	err := Opaque(WithHint(cause, "mend it"))
+	if errors.Is(err, cause) || err.Error() != "bad" || Text(err) != "bad\n  hint: mend it" {
+		t.Errorf("got %q", Text(err))
+	}
+}
