@@ -120,3 +120,14 @@ func (g *Graph) WriteLock() error {
 	}
 	return err
 }
+
+// restoreLock undoes [Graph.WriteLock] after a later failure, as far as it can.
+func (g *Graph) restoreLock() {
+	switch f := g.folder; {
+	case f.lockRewrite(g.lockEntries()) == nil:
+	case !f.hasLock:
+		_ = os.Remove(f.lockPath())
+	default:
+		_ = textedit.Apply(textedit.Rewrite{Path: f.lockPath(), Content: lockfile.Encode(f.lock)})
+	}
+}

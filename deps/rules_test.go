@@ -2,6 +2,7 @@ package deps_test
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -356,4 +357,36 @@ func TestANamespacesKeyBindsPackagesAtHandToo(t *testing.T) {
 	w.write("app/etc/vendor/other.mpkg", string(w.library("acme/other@1.0.0")))
 	w.folder("app", `"acme/other" = "1"`)
 	w.refusesBuild("app", "acme/other@1.0.0 from app/etc/vendor/other.mpkg", key.Public().ID())
+}
+
+func TestADamagedSignatureMattersOnlyWhereAKeyIsRequired(t *testing.T) {
+	key, public := newKey()
+	w := newWorld(t)
+	w.publishSigned("vault@1.0.0", key)
+	damaged := 0
+	w.check(filepath.WalkDir(w.location, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() || !strings.HasSuffix(path, signing.Suffix) {
+			return err
+		}
+		damaged++
+		return os.WriteFile(path, []byte("damaged"), 0o666)
+	}))
+	w.equal(fmt.Sprint(damaged), "1")
+	w.folder("app", `vault = "1"`)
+	w.build("app")
+	w.folder("app", `vault = { version = "1", key = "`+public+`" }`)
+	w.refusesBuild("app", "is damaged", key.Public().ID())
+}
+
+func TestANameInEtcVendorStaysOnOneLine(t *testing.T) {
+	w := newWorld(t)
+	w.folder("app")
+	w.write("app/etc/vendor/plain.mpkg", string(w.library("a@1.0.0")))
+	if err := os.Rename(w.path("app/etc/vendor/plain.mpkg"), w.path("app/etc/vendor/a\nerror: b.mpkg")); err != nil {
+		t.Skipf("this system has no such names: %v", err)
+	}
+	text, err := w.vendor("app", deps.VendorOptions{})
+	w.check(err)
+	_, warning, _ := strings.Cut(text, "; ")
+	w.contains(warning, `a\nerror: b.mpkg is not needed`)
 }

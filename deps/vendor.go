@@ -15,6 +15,10 @@ import (
 type VendorOptions struct {
 	// Force also removes and replaces packages that could not be fetched again.
 	Force bool
+
+	// WriteLock also calls [Graph.WriteLock], before the first file moves. Otherwise
+	// a kill could leave packages there of which no lock says that they are a registry's.
+	WriteLock bool
 }
 
 // A VendorAction is what [Graph.Vendor] did to one file.
@@ -65,8 +69,14 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 			return nil, err
 		}
 	}
+	if opts.WriteLock {
+		if err := g.WriteLock(); err != nil {
+			return nil, err
+		}
+	}
 	_ = g.Close() // Windows replaces no file that is open
 	// The plan puts removals last, so that a kill leaves too much and never too little.
+	moved := false
 	for i, f := range files {
 		if f.content != nil {
 			err = f.moveFrom(staged(i))
@@ -77,8 +87,13 @@ func (g *Graph) Vendor(ctx context.Context, opts VendorOptions) ([]VendorFile, e
 			}
 		}
 		if err != nil {
+			// Once a package has moved in, the lock must stay to say where it is from.
+			if opts.WriteLock && !moved {
+				g.restoreLock()
+			}
 			return nil, err
 		}
+		moved = moved || f.content != nil
 	}
 	return files, nil
 }

@@ -2,17 +2,20 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/project"
 )
 
 func newVendorCommand() *cobra.Command {
-	var options deps.VendorOptions
+	options := deps.VendorOptions{WriteLock: true}
 	cmd := &cobra.Command{
 		Use:   "vendor [DIR]",
 		Short: "Copy the vendored dependencies into etc/vendor",
@@ -24,12 +27,9 @@ kept and named. Other files are left alone.`,
   midenpkg vendor`,
 	}
 	cmd.Flags().BoolVar(&options.Force, "force", false, "also remove or replace packages that cannot be fetched again")
-	return onGraph(cmd, deps.Load, func(cmd *cobra.Command, graph *deps.Graph) error {
+	return onGraph(cmd, loadForVendor, func(cmd *cobra.Command, graph *deps.Graph) error {
 		files, err := graph.Vendor(cmd.Context(), options)
 		if err != nil {
-			return err
-		}
-		if err := graph.WriteLock(); err != nil {
 			return err
 		}
 		if slices.ContainsFunc(files, func(f deps.VendorFile) bool { return f.Action == deps.VendorKept }) {
@@ -49,4 +49,11 @@ kept and named. Other files are left alone.`,
 			}
 		})
 	})
+}
+
+func loadForVendor(ctx context.Context, dir string, opts deps.Options) (*deps.Graph, error) {
+	if project.Is(dir) {
+		return nil, diag.WithHint(fmt.Errorf("%s is a Miden project, which vendors nothing", dir), "`midenpkg fetch` puts its packages under .midenpkg/deps")
+	}
+	return deps.Load(ctx, dir, opts)
 }

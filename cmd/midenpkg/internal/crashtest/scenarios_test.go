@@ -50,7 +50,7 @@ var scenarios = []scenario{
 	{name: "remove", setup: withLock, line: "remove -C app demo/top", results: []string{appLock, appManifest}},
 	{name: "update", setup: all(withLock, withNewerVersion), line: "update -C app", results: []string{appLock}},
 	{name: "fetch", setup: withDependencies, line: "fetch app", results: []string{appLock}},
-	{name: "vendor", setup: withDependencies, line: "vendor app", kept: []string{"work/app/etc"}},
+	{name: "vendor", setup: withDependencies, line: "vendor app", kept: []string{appLock, "work/app/etc"}},
 	{name: "vendor over", setup: all(withDependencies, running("vendor app"), withNewerVersion, running("update -C app")), line: "vendor app", kept: []string{"work/app/etc"}},
 	{
 		name: "publish", setup: all(withPackage, withKey, running("sign app.mpkg --key a.key")), line: "publish app.mpkg",
