@@ -267,3 +267,33 @@ func TestANameWithALineBreakStaysOnItsLine(t *testing.T) {
 	wantText(t, fmt.Sprint(lost), `b\nerror: forged`)
 	wantText(t, fmt.Sprint(unfit), `a\nerror: forged`)
 }
+
+func TestInspectAndVerifyAgreeOnAHandWrittenPackage(t *testing.T) {
+	for meta, want := range map[string]string{
+		"[procedures.f]\nroot = %q\nsignature = 'fn(felt)'":             "0.24 to 0.36",
+		"[procedures.f]\nroot = %q\nsignature = 'fn(felt, ...)'":        "0.30 to 0.36",
+		"[procedures]\nf = %q\n[sections]\n'two words' = 'section.bin'": "0.24 and 0.25",
+	} {
+		g := &masttest.Graph{Version: mast.Version4}
+		g.Root(g.Block(masttest.Push(7)))
+		tree := sourceTree{"lib/code.mast": string(g.Bytes()), "etc/section.bin": "x", "etc/masp.toml": fmt.Sprintf(meta, g.Entry())}
+		pkg := describe.Package{Package: pkgtest.Parse(t, builtBytes(t, tree.write(t)))}
+		verified := release.Where(func(r *release.Row) bool { _, err := pkg.CheckVM(r.Latest()); return err == nil })
+		if shown := pkg.Describe().Loads.Releases; shown != want || verified.String() != want {
+			t.Errorf("inspect says %s and verify %s, want %s", shown, verified, want)
+		}
+	}
+}
+
+func TestAKernelThatMASP3CannotEmbedIsWarnedOf(t *testing.T) {
+	imported, _ := importedFolder(t, fixturePath(t, "vm0.22/syscall.masp"), builder.ImportOptions{})
+	_, warnings, err := tryExport(t, imported.Path, builder.ExportOptions{VM: "0.21"})
+	wantText(t, fmt.Sprint(warnings, err), "the program makes syscalls")
+}
+
+func TestAnExecutableWithoutAnEntryIsRefused(t *testing.T) {
+	p := decodedMASP(t, fixturePath(t, "vm0.35/library-stripped.masp"))
+	p.Kind = masp.Executable
+	_, _, err := buildAll(t, builder.Options{}, builder.Input{Path: savedMASP(t, p)})
+	wantText(t, fmt.Sprint(err), "exports no entry")
+}

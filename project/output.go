@@ -6,13 +6,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/maspconv"
 	"github.com/midenpkg/midenpkg/project/internal/projectfile"
 )
 
@@ -28,7 +28,7 @@ func findOutput(p *projectfile.File, name string) (path string, built time.Time)
 		if !filepath.IsAbs(target) {
 			target = filepath.Join(dir, target)
 		}
-		candidate := filepath.Join(target, "release", outputFile(name))
+		candidate := filepath.Join(target, "release", maspconv.FileName(name))
 		path = cmp.Or(path, candidate)
 		if info, err := os.Stat(candidate); err == nil && info.ModTime().After(built) {
 			path, built = candidate, info.ModTime()
@@ -36,11 +36,6 @@ func findOutput(p *projectfile.File, name string) (path string, built time.Time)
 	}
 	return path, built
 }
-
-var escapedByCompiler = regexp.MustCompile(`[^A-Za-z0-9_-]`)
-
-// outputFile returns the name that the compiler gives to the file of a package.
-func outputFile(name string) string { return escapedByCompiler.ReplaceAllString(name, "_") + ".masp" }
 
 func missingOutput(p *projectfile.File, name, path string) error {
 	command := []string{"midenc", "--release"}

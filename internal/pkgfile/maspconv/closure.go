@@ -68,11 +68,14 @@ func checkOnlyFilesAreLost(losses []Loss) error {
 
 // FileName is the name under which Miden's tools find the package: the compiler
 // writes "_" for ":", and the client takes no dot in a bare name.
-func (e *Exported) FileName() string {
+func (e *Exported) FileName() string { return FileName(e.Package.Name) }
+
+// FileName returns the name that the compiler gives to the file of a package.
+func FileName(name string) string {
 	return strings.Map(func(c rune) rune {
 		if c == '-' || c >= '0' && c <= '9' || c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' {
 			return c
 		}
 		return '_'
-	}, e.Package.Name) + ".masp"
+	}, name) + ".masp"
 }

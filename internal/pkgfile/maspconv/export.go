@@ -61,11 +61,6 @@ func Export(pkg *codec.Package, opts Options) (*Exported, error) {
 	if err != nil {
 		return nil, err
 	}
-	if opts.VM != nil {
-		if err := ex.Package.CheckVM(opts.VM.String()); err != nil {
-			return nil, fmt.Errorf("the .masp would not load: %w", err)
-		}
-	}
 	return &ex.Exported, nil
 }
 
@@ -89,6 +84,11 @@ func export(pkg *codec.Package, opts Options) (*exporter, error) {
 	ex.exported = map[manifest.Digest]*exporter{}
 	if err := run(ex.convert, ex.loadRodata, ex.dropHashes, ex.findLosses); err != nil {
 		return nil, err
+	}
+	if opts.VM != nil && !opts.outline {
+		if err := ex.Package.CheckVM(opts.VM.String()); err != nil {
+			return nil, fmt.Errorf("the .masp would not load: %w", err)
+		}
 	}
 	ex.Digest = digestFor(ex.Package, ex.row)
 	ex.warnOfMissingKernel()

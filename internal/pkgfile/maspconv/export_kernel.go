@@ -110,7 +110,11 @@ func (ex *exporter) convertKernel(kernel *masp.Package) (*masp.Package, error) {
 
 func (ex *exporter) warnOfMissingKernel() {
 	p := ex.Package
-	if ex.manifest.Kind != manifest.Program || hasSection(p, maspmeta.KernelSection) || p.Program != nil && len(p.Program.Kernel) > 0 {
+	hasKernel := hasSection(p, maspmeta.KernelSection)
+	if p.Program != nil { // MASP 3 lists the kernel's procedures, and reads no section
+		hasKernel = len(p.Program.Kernel) > 0
+	}
+	if ex.manifest.Kind != manifest.Program || hasKernel {
 		return
 	}
 	for i := range p.Forest().NumNodes() {

@@ -54,8 +54,29 @@ func Identify(pkg *codec.Package) (*Identity, error) {
 		used := operationsOf(ex.own.forest)
 		id.Loads = id.Loads.Where(func(r *release.Row) bool { return len(changedOperations(used, ex.origin, r)) == 0 })
 	}
+	if len(ex.meta.Exports)+len(ex.meta.Sections) > 0 {
+		id.Loads = takingNames(pkg, id.Loads)
+	}
 	id.NeedsVM = slices.ContainsFunc(id.Loads, func(r *release.Row) bool { return ex.Package.CheckVM(r.Last) != nil })
 	return id, nil
+}
+
+// takingNames returns those of rows that take the signatures and sections in the package's etc/masp.toml.
+func takingNames(pkg *codec.Package, rows release.Set) release.Set {
+	var last *exporter // neighbouring rows mostly share one conversion
+	return rows.Where(func(r *release.Row) bool {
+		if last == nil || last.row.Container != r.Container || last.Package.CheckVM(r.Last) != nil {
+			ex, err := export(pkg, Options{VM: new(r.Latest()), outline: true})
+			if err != nil {
+				return false
+			}
+			if _, err := ex.Encode(); err != nil {
+				return false
+			}
+			last = ex
+		}
+		return last.Package.CheckVM(r.Last) == nil
+	})
 }
 
 // CheckLoadable demands that some known release loads p, and gives the reason of the newest that reads its container.

@@ -168,6 +168,8 @@ func (im *importer) entry() error {
 	}
 	entry, ok := p.Entry()
 	switch {
+	case !ok && p.Kind == masp.Executable && im.form.Modules:
+		return errors.New("it says that it is an executable, and exports no entry")
 	case !ok || im.form.Artifact && p.Program == nil:
 		return nil
 	case im.canonical.byDigest[entry][0].External || entry.IsZero():
