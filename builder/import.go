@@ -2,23 +2,17 @@ package builder
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
-	"github.com/midenpkg/midenpkg/builder/internal/output"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
-	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -57,6 +51,9 @@ type ImportResult struct {
 	Version     string      `json:"version"`
 	MASPDigest  mast.Digest `json:"masp_digest"`  // by which the Miden tools know the package
 	MidenDigest mast.Digest `json:"miden_digest"` // the same, under the name that the other results use
+
+	// PreviousMidenDigest is that of the code which an update replaced, and nil for a new folder.
+	PreviousMidenDigest *mast.Digest `json:"previous_miden_digest"`
 
 	// WIT says where component.wit is from: "section" or "exports".
 	WIT string `json:"wit"`
@@ -109,69 +106,10 @@ func ImportAll(ctx context.Context, files []string, opts ImportOptions) ([]*Impo
 		if err := im.write(ctx); err != nil {
 			return nil, err
 		}
-		tell(opts.Warn, im.warnings())
+		tell(opts.Warn, im.warnings(len(files) > 1))
 		results = append(results, im.result())
 	}
 	return results, nil
-}
-
-// A folderImport is one package on its way into a folder.
-type folderImport struct {
-	*compiled.Package
-	target  string
-	replace bool             // there is a folder at target
-	update  *compiled.Update // if set, that folder is changed and not replaced
-}
-
-func planImports(ctx context.Context, inputs []compiled.Input, opts ImportOptions) (imports []*folderImport, err error) {
-	packages, err := compiled.ReadAll(ctx, inputs)
-	if err != nil {
-		return nil, err
-	}
-	targets := map[*compiled.Package]string{}
-	var members []compiled.Member
-	for i, p := range packages {
-		targets[p] = filepath.Join(opts.Dir, path.Base(p.Manifest.Name))
-		if len(packages) == 1 && opts.Dir != "" {
-			targets[p] = filepath.Clean(opts.Dir)
-		}
-		// A manifest that packs debug data goes on doing so.
-		if folder, err := compiled.OpenFolder(targets[p]); opts.Update && err == nil && folder.Manifest.Debug && !inputs[i].Debug {
-			inputs[i].Debug = true
-			return planImports(ctx, inputs, opts)
-		}
-		members = append(members, compiled.Member{Label: p.Input.File, Name: path.Base(p.Manifest.Name), Loads: p.Loads})
-	}
-	if err := compiled.CheckTogether(members); err != nil {
-		return nil, err
-	}
-	index := compiled.NewIndex(packages)
-	for _, p := range index.Ordered(packages) {
-		for _, record := range p.Needs {
-			if other := index.Meeting(p, record); other != nil {
-				p.Meet(record, manifest.Dependency{Name: other.Manifest.Name, Requirement: dependency.Exactly(other.Manifest.Version), Path: "../" + filepath.Base(targets[other])})
-			}
-		}
-		im := &folderImport{Package: p, target: targets[p]}
-		if err := im.checkTarget(opts); err != nil {
-			return nil, err
-		}
-		imports = append(imports, im)
-	}
-	return imports, nil
-}
-
-func (im *folderImport) checkTarget(opts ImportOptions) (err error) {
-	atomicfs.Sweep(filepath.Dir(im.target))
-	if _, statErr := os.Lstat(filepath.Join(im.target, manifest.FileName)); !opts.Update || statErr != nil {
-		im.replace, err = checkImportTarget(im.target, im.Input.File, opts.Force)
-		return err
-	}
-	folder, err := compiled.OpenFolder(im.target)
-	if err == nil {
-		im.update, err = im.Update(folder)
-	}
-	return err
 }
 
 func (im *folderImport) write(ctx context.Context) error {
@@ -229,17 +167,24 @@ func (im *folderImport) writeUpdate() error {
 	return batch.Commit()
 }
 
-func (im *folderImport) warnings() []string {
+func (im *folderImport) warnings(nameFile bool) []string {
 	if im.DebugBytes == 0 || im.Input.Debug {
 		return im.Warnings
 	}
-	return append(im.Warnings, fmt.Sprintf("%d bytes of debug data (source lines, names, messages of assertions) are left out; --debug keeps them", im.DebugBytes))
+	warning := fmt.Sprintf("%d bytes of debug data (source lines, names, messages of assertions) are left out; --debug keeps them", im.DebugBytes)
+	if nameFile {
+		warning = im.Input.File + ": " + warning
+	}
+	return append(im.Warnings, warning)
 }
 
 func (im *folderImport) result() *ImportResult {
 	result := &ImportResult{
 		Path: im.target, Name: im.Manifest.Name, Version: im.Manifest.Version, MASPDigest: im.Meta.Digest, MidenDigest: im.Meta.Digest,
 		WIT: "exports", Dependencies: []string{}, Renames: []Rename{}, DebugBytes: im.DebugBytes, DebugKept: im.Manifest.Debug,
+	}
+	if im.old != nil {
+		result.PreviousMidenDigest = &im.old.Meta.Digest
 	}
 	if im.OwnWIT {
 		result.WIT = "section"
@@ -251,49 +196,6 @@ func (im *folderImport) result() *ImportResult {
 		result.Renames = append(result.Renames, Rename(r))
 	}
 	return result
-}
-
-// checkImportTarget reports whether there is a folder at target that may be replaced.
-func checkImportTarget(target, input string, force bool) (replace bool, err error) {
-	info, err := os.Lstat(target)
-	if errors.Is(err, fs.ErrNotExist) {
-		return false, nil
-	} else if err != nil {
-		return false, err
-	}
-	refuse := func(why string) (bool, error) {
-		return false, diag.WithHint(fmt.Errorf("%s: %w", target, fs.ErrExist), "%s, so name another folder", why)
-	}
-	if encloses(info, ".") {
-		return refuse("the working folder cannot be replaced")
-	}
-	if err := output.CheckReplaceable(target); err != nil {
-		return false, err
-	}
-	entries, _ := os.ReadDir(target)
-	switch {
-	case len(entries) == 0:
-		return true, nil
-	case encloses(info, input):
-		return refuse("replacing it would delete " + input)
-	case !force:
-		return false, existsError(target)
-	}
-	return true, nil
-}
-
-// encloses reports whether path is the folder dir or lies under it.
-func encloses(dir fs.FileInfo, path string) bool {
-	path, err := filepath.Abs(path)
-	if err == nil {
-		path, err = filepath.EvalSymlinks(path)
-	}
-	for above := ""; err == nil && path != above; path, above = filepath.Dir(path), path {
-		if info, err := os.Stat(path); err == nil && os.SameFile(info, dir) {
-			return true
-		}
-	}
-	return false
 }
 
 func tell(warn func(string), warnings []string) {

@@ -108,5 +108,13 @@ func describeImport(w *bytes.Buffer, result *builder.ImportResult) {
 	if len(result.Dependencies) > 0 {
 		fmt.Fprintf(w, "needs %s to run\n", safetext.Line(strings.Join(result.Dependencies, ", ")))
 	}
-	fmt.Fprintf(w, "imported %s@%s into %s\n", result.Name, result.Version, result.Path)
+	was := result.PreviousMidenDigest
+	if was == nil {
+		fmt.Fprintf(w, "imported %s@%s into %s\n", result.Name, result.Version, result.Path)
+		return
+	}
+	fmt.Fprintf(w, "updated %s to %s@%s\n", result.Path, result.Name, result.Version)
+	if *was != result.MidenDigest {
+		fmt.Fprintf(w, "Miden digest %s, was %s\n", result.MidenDigest, was)
+	}
 }

@@ -2,10 +2,12 @@ package compiled
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -66,7 +68,36 @@ func (f *Folder) read(name string) ([]byte, error) {
 	return data, nil
 }
 
-// Update plans to give f the code of p. Afterwards p.Manifest is the folder's new one.
+// ForFolder returns p as it is to go into f: with the name, debug data and WIT packages that the folder's
+// author chose, and with the folder's version unless that of p is higher. What the input asks for wins.
+func (p *Package) ForFolder(ctx context.Context, f *Folder) (*Package, error) {
+	input, was := p.Input, f.Manifest
+	input.Debug = input.Debug || was.Debug
+	if input.Name == "" && input.Namespace == "" && was.Name != p.Manifest.Name {
+		input.Name = was.Name
+		if namespace, _, _ := strings.Cut(was.Name, "/"); was.Name == maspconv.InNamespace(namespace, p.Meta.Name) {
+			input.Namespace = namespace
+		}
+	}
+	if input.Version == "" && was.Version != p.Manifest.Version && !isNewer(p.Manifest.Version, was.Version) {
+		input.Version = was.Version
+	}
+	hasWIT := slices.ContainsFunc(p.Meta.Sections, func(s maspmeta.Section) bool { return s.ID == maspmeta.WITSection })
+	if copied := filepath.Join(f.Dir, witDepsFolder); input.WITDeps == "" && hasWIT && !p.OwnWIT && len(f.Meta.WITOnly) > 0 {
+		if _, err := os.Stat(copied); err == nil {
+			input.WITDeps = copied
+		}
+	}
+	if reflect.DeepEqual(input, p.Input) {
+		return p, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return read(input) // the generated WIT and the names of the dependencies follow from these
+}
+
+// Update plans to give f the code of p, which is from [Package.ForFolder]. Afterwards p.Manifest is the folder's new one.
 func (p *Package) Update(f *Folder) (*Update, error) {
 	if was := cmp.Or(f.Meta.Name, f.Manifest.Name); was != p.Meta.Name {
 		return nil, diag.WithHint(fmt.Errorf("%s holds the package %.80q, and %s is %.80q", f.Dir, was, p.Input.File, p.Meta.Name), "name another folder with -o")
@@ -117,54 +148,100 @@ func (f *Folder) outdated(renewed map[string][]byte) (names []string) {
 }
 
 // updateManifest changes only what the new code contradicts.
-func (p *Package) updateManifest(f *Folder) (text []byte, err error) {
-	was, now := f.Manifest, p.Manifest
-	text = f.text
-	change := func(edited []byte, editErr error) {
-		if err == nil {
-			text, err = edited, editErr
+func (p *Package) updateManifest(f *Folder) ([]byte, error) {
+	was, now, text := f.Manifest, p.Manifest, f.text
+	path := filepath.Join(f.Dir, manifest.FileName)
+	minimumFits := len(p.Loads) == 0 || len(p.Loads.From(was.MidenVersion)) > 0
+	describedByImport := f.Meta.Description != nil && was.About.Description == *f.Meta.Description
+	var err error
+	for _, field := range []struct {
+		outdated          bool
+		table, key, value string
+	}{
+		{now.Name != was.Name, "package", "name", now.Name},
+		{now.Version != was.Version, "package", "version", now.Version},
+		{isNewer(now.MidenVersion, was.MidenVersion) || !minimumFits, "package", "miden-version", now.MidenVersion},
+		{describedByImport && now.About.Description != "" && now.About.Description != was.About.Description, "package", "description", now.About.Description},
+		{now.Kind == manifest.Program && now.Start != was.Start, "bin", "entrypoint", now.Start.String()},
+	} {
+		if !field.outdated {
+			continue
+		}
+		if text, err = edit.SetText(text, field.table, field.key, field.value); err != nil {
+			return nil, err
 		}
 	}
-	if p.Input.Name != "" || p.Input.Namespace != "" {
-		change(edit.SetText(text, "package", "name", now.Name))
+	set, remove := p.dependencyChanges(f)
+	for _, d := range set {
+		if text, err = edit.Set(text, d); err != nil {
+			return nil, err
+		}
 	}
-	if p.Input.Version != "" || isNewer(now.Version, was.Version) {
-		change(edit.SetText(text, "package", "version", now.Version))
-	}
-	if isNewer(now.MidenVersion, was.MidenVersion) || len(p.Loads) > 0 && len(p.Loads.From(was.MidenVersion)) == 0 {
-		change(edit.SetText(text, "package", "miden-version", now.MidenVersion))
-	}
-	if now.Kind == manifest.Program && now.Start != was.Start {
-		change(edit.SetText(text, "bin", "entrypoint", now.Start.String()))
+	for _, name := range remove {
+		if text, err = edit.Remove(text, name); err != nil {
+			return nil, err
+		}
 	}
 	if now.Debug && !was.Debug {
-		p.warnf("the debug data is packed only if %s says debug = true under [extras]", filepath.Join(f.Dir, manifest.FileName))
+		p.warnf("the debug data is packed only if %s says debug = true under [extras]", path)
 	}
+	if now.Version == was.Version && p.Meta.Digest != f.Meta.Digest {
+		p.warnf("%s has another Miden digest and is still version %s; if that version is published, give it a new one with --version", now.Name, now.Version)
+	}
+	p.Manifest, err = manifest.Parse(path, text)
+	return text, err
+}
 
+// dependencyChanges returns the entries of the folder's manifest to write, and the names of those to remove.
+func (p *Package) dependencyChanges(f *Folder) (set []manifest.Dependency, remove []string) {
 	kept := map[string]bool{}
-	for _, d := range now.Dependencies {
-		old := standingFor(was.Dependencies, d.Name)
-		switch {
-		case old == nil:
-			change(edit.Set(text, d))
+	for _, d := range p.Manifest.Dependencies {
+		old := standingFor(f.Manifest.Dependencies, d.Name)
+		if old == nil {
+			set = append(set, d)
 			continue
-		case old.Digest != nil && p.recordChanged(f, d.Name):
-			p.warnf("the new code needs another build of %s than the manifest pins; remove its digest, and a build pins the right one", old.Name)
-		case p.recordChanged(f, d.Name) && old.Requirement != "" && !dependency.Admits(old.Requirement, d.Requirement[1:]) && isNewer(d.Requirement[1:], strings.TrimLeft(old.Requirement, "=^~")):
-			old.Requirement = d.Requirement
-			change(edit.Set(text, *old))
 		}
 		kept[old.Name] = true
-	}
-	for _, record := range f.Meta.Dependencies {
-		if old := standingFor(was.Dependencies, maspconv.ManifestName(record.Name)); old != nil && !kept[old.Name] && old.Key == "" && old.Digest == nil && !old.Vendored {
-			change(edit.Remove(text, old.Name))
+		if now := p.updatedDependency(f, *old, d); now != *old {
+			set = append(set, now)
+			if now.Name != old.Name {
+				remove = append(remove, old.Name)
+			}
 		}
 	}
-	if err == nil {
-		p.Manifest, err = manifest.Parse(filepath.Join(f.Dir, manifest.FileName), text)
+	for _, record := range f.Meta.Dependencies {
+		old := standingFor(f.Manifest.Dependencies, maspconv.ManifestName(record.Name))
+		if old != nil && !kept[old.Name] && old.Key == "" && old.Digest == nil && !old.Vendored {
+			remove = append(remove, old.Name)
+		}
 	}
-	return text, err
+	return set, remove
+}
+
+// updatedDependency returns what becomes of an entry, where a new import would write fresh.
+func (p *Package) updatedDependency(f *Folder, old, fresh manifest.Dependency) manifest.Dependency {
+	isSibling := fresh.Path != "" && fresh.Path == old.Path // that folder is updated too
+	if !isSibling && !p.recordChanged(f, fresh.Name) {
+		return old
+	}
+	if old.Digest != nil {
+		if p.recordChanged(f, fresh.Name) {
+			p.warnf("the new code needs another build of %s than the manifest pins; remove its digest, and a build pins the right one", old.Name)
+		}
+		return old
+	}
+	asImported := slices.ContainsFunc(f.Meta.Dependencies, func(record masp.Dependency) bool {
+		return maspconv.StandsFor(old.Name, record.Name) && old.Requirement == dependency.Exactly(cmp.Or(record.Version, noVersion))
+	})
+	version := strings.TrimPrefix(fresh.Requirement, "=")
+	if old.Requirement != "" && !dependency.Admits(old.Requirement, version) &&
+		(isSibling || asImported || isNewer(version, strings.TrimLeft(old.Requirement, "=^~"))) {
+		old.Requirement = fresh.Requirement
+	}
+	if isSibling {
+		old.Name = fresh.Name
+	}
+	return old
 }
 
 // standingFor returns a copy of the entry for a name, which its author may have put in a namespace.
