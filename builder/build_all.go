@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
@@ -43,20 +44,14 @@ func IsMASP(path string) bool {
 // A .masp gives the package that [Import] and [Build] would. Each dependency that it
 // records becomes a pin of the package with that Miden digest: another input, one of
 // With, or one in the registry or the cache. A folder's dependency on the exact
-// version of another folder among the inputs is met by that folder.
+// version of another input is met by that input.
 func BuildAll(ctx context.Context, inputs []Input, opts Options) ([]*Result, error) {
 	all := newBatchBuild(opts)
 	defer all.close()
 	if err := all.open(ctx, inputs); err != nil {
 		return nil, err
 	}
-	if err := all.buildFolders(ctx); err != nil {
-		return nil, err
-	}
-	if err := compiled.CheckTogether(all.members); err != nil {
-		return nil, err
-	}
-	if err := all.buildCompiled(ctx); err != nil {
+	if err := all.build(ctx); err != nil {
 		return nil, err
 	}
 	if err := all.out.batch.Commit(); err != nil {
@@ -126,35 +121,85 @@ func (all *batchBuild) open(ctx context.Context, inputs []Input) (err error) {
 	return compiled.CheckTogether(all.members)
 }
 
-func (all *batchBuild) buildFolders(ctx context.Context) error {
-	place := map[string]int{}
-	for i, b := range all.folders {
-		place[b.Manifest().Name] = i
+// A job is one input: a folder, or else a compiled package.
+type job struct {
+	folder   *source.Build
+	compiled *compiled.Package
+}
+
+func (j job) manifest() *manifest.Manifest {
+	if j.folder != nil {
+		return j.folder.Manifest()
 	}
-	needs := func(b *source.Build) (needed []*source.Build) {
-		for _, d := range b.Manifest().Dependencies {
-			if i, isInput := place[d.Name]; isInput {
-				needed = append(needed, all.folders[i])
+	return j.compiled.Manifest
+}
+
+// build packs the inputs in order of dependency. Otherwise the folders go first,
+// since their Miden digests are not known until they are built.
+func (all *batchBuild) build(ctx context.Context) error {
+	var jobs []job
+	for _, b := range all.folders {
+		jobs = append(jobs, job{folder: b})
+	}
+	for _, p := range all.compiled {
+		jobs = append(jobs, job{compiled: p})
+	}
+	byName := map[string]job{}
+	for _, j := range jobs {
+		byName[j.manifest().Name] = j
+	}
+	index, built := compiled.NewIndex(all.compiled), map[*compiled.Package]*Result{}
+	needs := func(j job) (needed []job) {
+		var names []string
+		if j.folder != nil {
+			for _, d := range j.manifest().Dependencies {
+				names = append(names, d.Name)
+			}
+		} else {
+			for _, record := range j.compiled.Needs {
+				if other := index.Meeting(j.compiled, record); other != nil {
+					needed = append(needed, job{compiled: other})
+				} else {
+					names = append(names, candidateNames(j.compiled, record)...)
+				}
+			}
+		}
+		for _, name := range names {
+			if other, isInput := byName[name]; isInput {
+				needed = append(needed, other)
 			}
 		}
 		return needed
 	}
-	for _, b := range compiled.Order(all.folders, needs) {
-		for _, other := range needs(b) {
-			if err := b.UseSibling(other.Manifest(), all.out.staged[other.Manifest().Name]); err != nil {
-				return err
-			}
+	for _, j := range compiled.Order(jobs, needs) {
+		var err error
+		if j.folder != nil {
+			err = all.buildFolder(ctx, j.folder, needs(j))
+		} else {
+			err = all.buildCompiled(ctx, j.compiled, index, built)
 		}
-		result, pkg, err := all.out.addFolder(ctx, b, all.opts.Output)
 		if err != nil {
 			return err
 		}
-		all.results = append(all.results, result)
-		all.fromFolders = append(all.fromFolders, pkg)
-		// A package whose masp.toml is faulty has been warned of, and still builds.
-		if id, err := maspconv.Identify(pkg); err == nil {
-			all.members[place[result.Name]].Loads = id.Loads
+	}
+	return compiled.CheckTogether(all.members) // now with the releases that load the folders
+}
+
+func (all *batchBuild) buildFolder(ctx context.Context, b *source.Build, siblings []job) error {
+	for _, other := range siblings {
+		if err := b.UseSibling(other.manifest(), all.out.staged[other.manifest().Name]); err != nil {
+			return err
 		}
+	}
+	result, pkg, err := all.out.addFolder(ctx, b, all.opts.Output)
+	if err != nil {
+		return err
+	}
+	all.results = append(all.results, result)
+	all.fromFolders = append(all.fromFolders, pkg)
+	// A package whose masp.toml is faulty has been warned of, and still builds.
+	if id, err := maspconv.Identify(pkg); err == nil {
+		all.members[slices.Index(all.folders, b)].Loads = id.Loads
 	}
 	return nil
 }

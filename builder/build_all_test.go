@@ -2,6 +2,7 @@ package builder_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -230,4 +231,76 @@ func TestAVendoredDependencyOfAnOlderImportGetsNoPin(t *testing.T) {
 		t.Errorf("the first release stored no digest, and now it is %s", d.Digest)
 	}
 	roundTrip(t, data)
+}
+
+func TestFoldersAndFilesMeetEachOthersDependencies(t *testing.T) {
+	files := []string{projectFile(t, "tiles_tiles"), projectFile(t, "geometry"), projectFile(t, "arith")}
+	want, _, err := buildAll(t, builder.Options{}, inputsOf(files...)...)
+	testenv.Check(t, err)
+	for asFolders := range 1 << len(files) {
+		inputs := inputsOf(files...)
+		for i := range inputs {
+			if asFolders>>i&1 == 1 {
+				folder, _ := importedFolder(t, files[i], builder.ImportOptions{})
+				inputs[i].Path = folder.Path
+			}
+		}
+		got, warnings, err := buildAll(t, builder.Options{}, inputs...)
+		if err != nil || warnings != "" || !slices.EqualFunc(got, want, func(a, b *builder.Result) bool { return a.Digest == b.Digest }) {
+			t.Errorf("with the folders %03b: other packages, or %v, %s", asFolders, err, warnings)
+		}
+	}
+}
+
+func TestAnEmbeddedKernelExplainsOnlyItsOwnCode(t *testing.T) {
+	program := decodedMASP(t, fixturePath(t, "vm0.35/syscall-stripped.masp"))
+	if _, warnings, err := buildAll(t, builder.Options{}, builder.Input{Path: savedMASP(t, program)}); err != nil || warnings != "" {
+		t.Error(err, warnings)
+	}
+	caller := decodedMASP(t, fixturePath(t, "vm0.35/caller-stripped.masp"))
+	caller.Dependencies, caller.Sections = program.Dependencies, program.Sections
+	_, warnings, err := buildAll(t, builder.Options{}, builder.Input{Path: savedMASP(t, caller)})
+	wantText(t, fmt.Sprint(warnings, err), "calls code that none of the dependencies that it records supplies")
+}
+
+func TestTheHintQuotesARecordedName(t *testing.T) {
+	p := decodedMASP(t, fixturePath(t, "vm0.35/caller-stripped.masp"))
+	p.Dependencies[0].Name = "$(touch x) y"
+	_, _, err := buildAll(t, builder.Options{}, builder.Input{Path: savedMASP(t, p)})
+	wantText(t, diag.Text(err), `add --provided '$(touch x) y'`)
+}
+
+// Whatever file build takes, the Miden digest that it reports is that of the export.
+func TestAnOddFileKeepsItsMidenDigest(t *testing.T) {
+	random, taken := rand.New(rand.NewPCG(1, 2)), 0
+	for _, name := range []string{"vm0.22/library.masp", "vm0.29/types-stripped.masp", "vm0.35/types-stripped.masp", "vm0.35/syscall-stripped.masp", "vm0.35/library-stripped.masp", "vm0.35/program-stripped.masp"} {
+		original := fileText(t, fixturePath(t, name))
+		for range 40 {
+			data := []byte(original)
+			at := random.IntN(len(data))
+			data[at] ^= 1 << random.IntN(8)
+			p, err := masp.Decode(data)
+			if err != nil {
+				continue
+			}
+			input := builder.Input{Path: filepath.Join(t.TempDir(), "odd.masp")}
+			testenv.Check(t, os.WriteFile(input.Path, data, 0o666))
+			for _, record := range p.Dependencies {
+				input.Provided = append(input.Provided, record.Name)
+			}
+			results, _, err := buildAll(t, builder.Options{}, input)
+			if err != nil {
+				wantText(t, err.Error(), "odd.masp: ")
+				continue
+			}
+			taken++
+			exported, err := builder.Export(t.Context(), openResult(t, results[0]), builder.ExportOptions{Output: t.TempDir()})
+			if err != nil || exported.MidenDigest != p.Digest() || *results[0].MidenDigest != p.Digest() {
+				t.Errorf("%s, with byte %d as %#x: another Miden digest, or %v", name, at, data[at], err)
+			}
+		}
+	}
+	if taken == 0 {
+		t.Error("no file was taken")
+	}
 }

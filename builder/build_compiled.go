@@ -19,26 +19,23 @@ import (
 	"github.com/midenpkg/midenpkg/mast"
 )
 
-func (all *batchBuild) buildCompiled(ctx context.Context) error {
-	index := compiled.NewIndex(all.compiled)
-	built := map[*compiled.Package]*Result{}
-	for _, p := range index.Ordered(all.compiled) {
-		if err := all.meetRecords(ctx, p, index, built); err != nil {
-			return err
-		}
-		result, _, err := all.out.add(all.opts.Output, p.Manifest, func(file codec.Output) (*codec.Package, error) {
-			contents, err := p.Contents()
-			if err != nil {
-				return nil, err
-			}
-			return source.Encoder{AllowSecrets: all.opts.AllowSecrets, Warn: all.opts.Warn}.Encode(ctx, file, contents)
-		})
-		if err != nil {
-			return fmt.Errorf("%s: %w", p.Input.File, err)
-		}
-		result.MidenDigest, built[p], p.Extras = &p.Meta.Digest, result, nil
-		all.results = append(all.results, result)
+func (all *batchBuild) buildCompiled(ctx context.Context, p *compiled.Package, index compiled.Index, built map[*compiled.Package]*Result) error {
+	if err := all.meetRecords(ctx, p, index, built); err != nil {
+		return err
 	}
+	result, _, err := all.out.add(all.opts.Output, p.Manifest, func(file codec.Output) (*codec.Package, error) {
+		contents, err := p.Contents()
+		if err != nil {
+			return nil, err
+		}
+		return source.Encoder{AllowSecrets: all.opts.AllowSecrets, Warn: all.opts.Warn}.Encode(ctx, file, contents)
+	})
+	if err != nil {
+		return fmt.Errorf("%s: %w", p.Input.File, err)
+	}
+	result.MidenDigest, built[p] = &p.Meta.Digest, result
+	p.Extras = nil // they are written, and hold the whole file
+	all.results = append(all.results, result)
 	return nil
 }
 
@@ -101,11 +98,18 @@ func pinOf(m *manifest.Manifest, digest manifest.Digest) manifest.Dependency {
 
 func (all *batchBuild) checkExternals(p *compiled.Package, suppliers []*mast.Forest) []string {
 	const listed = 6
+	provided := p.Provided
+	if p.Kernel != nil {
+		suppliers = append(suppliers, p.Kernel)
+		provided = slices.DeleteFunc(slices.Clone(provided), func(record masp.Dependency) bool {
+			return record.Kind == masp.Kernel && !dependency.IsStandard(record.Name)
+		})
+	}
 	externals := sysroot.Unsupplied(p.Forest, suppliers)
-	if len(p.Provided) == 0 && len(externals) > 0 {
+	if len(provided) == 0 && len(externals) > 0 {
 		return []string{fmt.Sprintf("%s calls code that none of the dependencies that it records supplies:\n    %s", p.Input.File, diag.Abridge(externals, listed, "\n    "))}
 	}
-	return all.toolchain.Check(p.Input.File, p.Forest.Version(), p.Provided, externals)
+	return all.toolchain.Check(p.Input.File, p.Forest.Version(), provided, externals)
 }
 
 func (all *batchBuild) unmetRecord(p *compiled.Package, record masp.Dependency) error {
@@ -117,5 +121,6 @@ func (all *batchBuild) unmetRecord(p *compiled.Package, record masp.Dependency) 
 		}
 	}
 	return diag.WithHint(fmt.Errorf("%s, which is not among the inputs, and not in the registry or the cache as %s", problem, strings.Join(candidateNames(p, record), " or ")),
-		"add its .masp or its project to the command, or give its .mpkg with --with; if the VM's host supplies it, add --provided %s", name)
+		"add its .masp or its project to the command, or give its .mpkg with --with; if the VM's host supplies it, add %s",
+		safetext.Command("--provided", record.Name))
 }

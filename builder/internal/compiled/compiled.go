@@ -59,6 +59,7 @@ type Package struct {
 
 	Loads   release.Set   // the releases that load it, as it is kept
 	Digests []mast.Digest // its Miden digest, by the formula of each of those
+	Kernel  *mast.Forest  // the code of the kernel that it embeds, or nil
 
 	WIT       []byte            // the text of component.wit
 	OwnWIT    bool              // that text is the package's "wit" section
@@ -99,6 +100,9 @@ func read(input Input) (*Package, error) {
 		return nil, fmt.Errorf("%s: %w", input.File, err)
 	}
 	p := &Package{Imported: imported, Input: input, Loads: imported.Loads, Digests: maspconv.Digests(upstream)}
+	if kernel, _ := upstream.EmbeddedKernel(); kernel != nil { // the older formats may hold anything there
+		p.Kernel = kernel.Forest()
+	}
 	if err := p.describe(upstream); err != nil {
 		return nil, fmt.Errorf("%s: %w", input.File, err)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
@@ -22,6 +23,12 @@ func NoManifestHint(dir string) string {
 		if !entry.IsDir() && filepath.Ext(name) != ".lock" && diag.Suggest(name, []string{manifest.FileName}) != "" {
 			return fmt.Sprintf("there is a file %q; rename it to %s", entry.Name(), manifest.FileName)
 		}
+	}
+	if _, err := os.Lstat(filepath.Join(dir, "miden-project.toml")); err == nil {
+		return "it is a Miden project; `midenpkg build` makes packages of what the compiler has built there"
+	}
+	if slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return filepath.Ext(entry.Name()) == ".masp" }) {
+		return "it holds .masp files; to pack those, name the files themselves"
 	}
 	at, err := filepath.Abs(dir)
 	for above := dir; err == nil && at != filepath.Dir(at); {
