@@ -41,7 +41,7 @@ func TestKeptLinksStayInside(t *testing.T) {
 	}
 	refusedFor := tree{
 		"absolute": "/etc/passwd", "out": "../x", "through": "lib/top/../x", "via": "out/y",
-		"unsure": "missing/../x", "file": "lib/libx.so.1/../../x", "loop": "loop", "empty": "",
+		"lib/unsure": "missing/../x", "file": "lib/libx.so.1/../../x", "loop": "loop", "empty": "",
 	}
 	var entries []entry
 	for name, target := range kept {
@@ -80,19 +80,16 @@ func TestLinksAreJudgedWithWhatTheTargetHolds(t *testing.T) {
 
 // randomEntries uses so few names that links, folders and repeats meet in every order.
 func randomEntries(random *rand.Rand, outside string) (entries []entry) {
-	join := func(segments ...string) string {
-		picked := make([]string, 1+random.IntN(3))
-		for i := range picked {
-			picked[i] = segments[random.IntN(len(segments))]
-		}
-		return strings.Join(picked, "/")
-	}
+	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	for range 1 + random.IntN(7) {
-		name := join("a", "b", "c", "d")
-		if random.IntN(25) == 0 {
-			name = join("a", "..", "", `..\a`, "outside") + "/" + name
+		name := pick("a", "a", "a", "b", "d/a", "a/b")
+		if random.IntN(2) == 0 { // so that not every archive clashes with the one before
+			name = fmt.Sprint(pick("", "", "d/"), random.Uint32())
 		}
-		switch random.IntN(12) {
+		if random.IntN(25) == 0 {
+			name = pick("a/..", "..", "", "a/", `..\a`, "../outside") + "/" + name
+		}
+		switch random.IntN(16) {
 		case 0, 1, 2:
 			entries = append(entries, file(name, "x"))
 		case 3, 4:
@@ -104,7 +101,9 @@ func randomEntries(random *rand.Rand, outside string) (entries []entry) {
 				entries = append(entries, hardLink(name, entries[random.IntN(len(entries))].Name))
 			}
 		default:
-			entries = append(entries, symlink(name, join("a", "b", "c", "..", "..", ".", "outside")))
+			// A link that leads up, and one that goes on from it, can each look harmless.
+			target := pick(".", ".", ".", "..", "b", "a/..", "a/..", "a/../outside", "d/a/..", "../a/..")
+			entries = append(entries, symlink(name, target))
 		}
 	}
 	return entries
@@ -120,7 +119,7 @@ func TestNothingLeavesTheTarget(t *testing.T) {
 			work := folderOf(t, before)
 			out := filepath.Join(work, "out")
 			var history []string
-			for range 4 {
+			for range 5 {
 				entries := randomEntries(random, filepath.Join(work, "outside"))
 				options := ingest.Options{Compat: random.IntN(4) > 0, NoLimits: random.IntN(2) == 0, Links: []ingest.LinkMode{1, 1, 1, 2, 0}[random.IntN(5)]}
 				history = append(history, fmt.Sprintf("%v with %+v", entries, options))
