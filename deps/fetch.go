@@ -39,7 +39,7 @@ func (g *Graph) Fetch(ctx context.Context) error { return g.session.fetchAll(ctx
 
 func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 	wanted := slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool {
-		if pkg := s.fetched[n.Digest]; n.Package == nil && pkg != nil && n.describes(pkg) {
+		if pkg := s.fetched[n.Digest]; n.Package == nil && pkg != nil && n.describes(pkg) && n.checkProvided(pkg) == nil {
 			n.Package = pkg
 		}
 		return n.Package != nil
@@ -58,6 +58,9 @@ func (s *session) fetchAll(ctx context.Context, nodes []*Node) error {
 		if !n.describes(entry.Package) {
 			return diag.WithHint(fmt.Errorf("%s lists other dependencies for %s than the package has", cmp.Or(s.lockName, LockName), n.ID()),
 				"restore the file from version control, or run `midenpkg update %s`", n.Name)
+		}
+		if err := n.checkProvided(entry.Package); err != nil {
+			return err
 		}
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -79,8 +82,9 @@ func (n *Node) describes(pkg *codec.Package) bool {
 	return err == nil && m.ID() == n.ID() && slices.EqualFunc(m.Dependencies, n.described.Dependencies, sameRecord)
 }
 
+// sameRecord lets the description b leave out that a is provided, which checkProvided looks into.
 func sameRecord(a, b manifest.Dependency) bool {
-	return a.Name == b.Name && a.Requirement == b.Requirement && a.Provided == b.Provided &&
+	return a.Name == b.Name && a.Requirement == b.Requirement && (a.Provided || !b.Provided) &&
 		(a.Digest == nil) == (b.Digest == nil) && (a.Digest == nil || *a.Digest == *b.Digest)
 }
 

@@ -57,12 +57,13 @@ type Node struct {
 	// FromRegistry it is nil until [Graph.Fetch].
 	Package *codec.Package
 
-	described  *solver.Package
-	local      *localPackage        // for FromPath and FromVendor
-	shared     bool                 // it is the version that unpinned dependencies on Name take
-	nested     []*Node              // the packages inside it
-	signatures []*signing.Signature // one by each key that binds Name
-	lockSource string               // what the lock says of where it came from
+	described   *solver.Package
+	local       *localPackage        // for FromPath and FromVendor
+	shared      bool                 // it is the version that unpinned dependencies on Name take
+	nested      []*Node              // the packages inside it
+	signatures  []*signing.Signature // one by each key that binds Name
+	fromOldLock bool                 // its lock entry has no source, so was written before dependencies could be provided
+	lockSource  string               // what the lock says of where it came from
 }
 
 // ID returns "name@version".

@@ -18,18 +18,16 @@ func (s *session) resolve(ctx context.Context, f *folder) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	solution, err := cs.solve(f.manifest)
-	if err != nil {
-		return nil, err
+	g, err := cs.graph()
+	for err == nil && g.learnProvided(ctx) {
+		g, err = cs.graph()
 	}
-	g := &Graph{Manifest: f.manifest, session: s, folder: f, candidates: cs}
-	if err := g.fill(cs, solution); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	if f.outer == nil {
 		g.Warnings = append(g.Warnings, s.warnings...)
 	}
-	g.markProvided(cs)
 	if err := g.reportMissing(cs); err != nil {
 		return nil, err
 	}
@@ -43,6 +41,21 @@ func (s *session) resolve(ctx context.Context, f *folder) (*Graph, error) {
 		g.Warnings = withoutRepeats(g.Warnings)
 	}
 	return g, g.compareWithLock()
+}
+
+// graph solves, and checks nothing yet.
+func (cs *candidateSource) graph() (*Graph, error) {
+	solution, err := cs.solve(cs.folder.manifest)
+	if err != nil {
+		return nil, err
+	}
+	g := &Graph{Manifest: cs.folder.manifest, session: cs.session, folder: cs.folder, candidates: cs}
+	if err := g.fill(cs, solution); err != nil {
+		return nil, err
+	}
+	g.markProvided(cs)
+	g.markOldLockEntries(cs)
+	return g, nil
 }
 
 func withoutRepeats(texts []string) []string {

@@ -1,6 +1,7 @@
 package deps_test
 
 import (
+	"bytes"
 	"fmt"
 	"io/fs"
 	"os"
@@ -389,4 +390,26 @@ func TestANameInEtcVendorStaysOnOneLine(t *testing.T) {
 	w.check(err)
 	_, warning, _ := strings.Cut(text, "; ")
 	w.contains(warning, `a\nerror: b.mpkg is not needed`)
+}
+
+// The first release wrote locks and registry entries that cannot say what is provided.
+func TestAPackagesOwnWordOnWhatIsProvidedCounts(t *testing.T) {
+	const provided = ", provided = true"
+	w := newWorld(t)
+	w.publish("host@1.0.0")
+	w.folder("lib", `host = { version = "1", provided = true }`)
+	w.publishBytes(w.build("lib"))
+	w.folder("app", `lib = "1"`)
+	w.build("app")
+	w.write("app/manifest.lock", strings.NewReplacer(provided, "", "source = \"registry\"\n", "").Replace(w.read("app/manifest.lock")))
+	w.build("app")
+	w.wantGraph("app", "lib@1.0.0")
+	w.contains(w.read("app/manifest.lock"), provided)
+
+	index := filepath.Join(w.location, "v1", "@lib", "index")
+	w.check(os.WriteFile(index, bytes.ReplaceAll(testenv.Must(os.ReadFile(index)), []byte(`,"provided":true`), nil), 0o666))
+	w.folder("new", `lib = "1"`)
+	w.refusesBuild("new", "lib@1.0.0 says that host is provided", "`midenpkg add host --provided`")
+	w.folder("new", `lib = "1"`, `host = { version = "*", provided = true }`)
+	w.build("new")
 }
