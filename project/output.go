@@ -58,10 +58,10 @@ func newestSource(p *projectfile.File) (newest string, changed time.Time) {
 	if p.Workspace != nil { // it can hold the version and the dependencies
 		consider(p.Workspace.Path)
 	}
-	_ = fs.WalkDir(os.DirFS(p.Dir), ".", func(name string, entry fs.DirEntry, err error) error {
+	_ = fs.WalkDir(os.DirFS(p.Dir), ".", func(name string, entry fs.DirEntry, _ error) error {
 		path := filepath.Join(p.Dir, filepath.FromSlash(name))
 		switch {
-		case err != nil, name == ".":
+		case entry == nil, name == ".":
 		case entry.IsDir() && (entry.Name() == "target" || entry.Name()[0] == '.' || projectfile.Exists(path)):
 			return fs.SkipDir
 		case entry.Name() == "Cargo.toml" || slices.Contains([]string{".masm", ".rs", ".wit", ".wat"}, filepath.Ext(name)):
