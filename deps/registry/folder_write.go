@@ -1,6 +1,7 @@
 package registry
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -83,7 +84,7 @@ func (f *folder) publish(ctx context.Context, m *Metadata, pkg io.ReaderAt, isNe
 		return f.writePackage(m, pkg)
 	}
 	if len(l.versions) == 0 {
-		if err := f.writeCatalog(ctx); err != nil {
+		if err := f.writeCatalog(ctx, m.Name); err != nil {
 			return err
 		}
 	}
@@ -153,13 +154,20 @@ func (f *folder) setYank(ctx context.Context, m *Metadata, yank *Yank) (changed 
 	return true, f.writeIndex(m.Name, withEntry(index, m.Version, entry))
 }
 
-// writeCatalog lists every name anew, so it also takes in those that an older midenpkg published.
-func (f *folder) writeCatalog(ctx context.Context) error {
+// writeCatalog adds a name to the catalog. With "", or if there is no catalog yet, it lists every name anew.
+func (f *folder) writeCatalog(ctx context.Context, name string) error {
 	release, err := f.lock(ctx, folderLayout)
 	if err != nil {
 		return err
 	}
 	defer release()
+	old, err := regfile.Read(f.path(catalogPath), maxIndexBytes)
+	if err == nil && name != "" && bytes.HasSuffix(old, []byte("\n")) {
+		if line := []byte(name + "\n"); !bytes.HasPrefix(old, line) && !bytes.Contains(old, []byte("\n"+name+"\n")) {
+			return atomicfs.WriteFile(f.path(catalogPath), append(old, line...), 0o666)
+		}
+		return nil
+	}
 	names, err := f.names(ctx)
 	if err != nil {
 		return err
@@ -206,7 +214,7 @@ func (r *Registry) Reindex(ctx context.Context) (packages int, err error) {
 	if err != nil || len(names) == 0 {
 		return 0, err
 	}
-	faults := []error{f.writeCatalog(ctx)}
+	faults := []error{f.writeCatalog(ctx, "")}
 	for _, name := range names {
 		faults = append(faults, r.withSubject(name, f.writeSignatureLists(ctx, name)))
 	}

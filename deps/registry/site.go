@@ -61,7 +61,8 @@ func (s *site) names(ctx context.Context) ([]string, error) {
 	if len(names) == 0 && len(lines) > 0 {
 		return nil, fmt.Errorf("%w: %s names no package", ErrNoCatalog, catalogPath)
 	}
-	return names, err
+	slices.Sort(names)
+	return slices.Compact(names), err
 }
 
 func (s *site) list(ctx context.Context, name string) (*listing, error) {
