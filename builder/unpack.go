@@ -33,7 +33,8 @@ type UnpackOptions struct {
 }
 
 // Unpack verifies pkg, writes its canonical folder and returns that folder's
-// path. A namespace is a folder level. After an error nothing has changed.
+// path. A namespace is a folder level. After an error nothing has changed, except that
+// Force may have replaced some of the parts in a folder that holds other files too.
 func Unpack(ctx context.Context, pkg *codec.Package, opts UnpackOptions) (string, error) {
 	target := filepath.Join(cmp.Or(opts.Dir, "."), filepath.FromSlash(pkg.Manifest().ID()))
 	atomicfs.Sweep(filepath.Dir(target))

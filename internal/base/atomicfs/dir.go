@@ -57,16 +57,7 @@ func (d *Dir) CommitNew(target string) error {
 // to StageDir, and removes whatever was there.
 func (d *Dir) Commit(target string) error {
 	defer d.Discard()
-	if err := renameNew(d.Path(), target); !errors.Is(err, fs.ErrExist) {
-		return WriteError(target, err)
-	}
-	if exchange(d.Path(), target) == nil {
-		return nil
-	}
-	if err := d.scratch.displace(target); err != nil {
-		return WriteError(target, err)
-	}
-	return WriteError(target, rename(d.Path(), target))
+	return replace(d.Path(), target)
 }
 
 // CommitEach moves each entry of the folder into the parent given to StageDir.
@@ -105,47 +96,48 @@ func (d *Dir) CommitEach() error {
 
 // CommitInto moves each entry of the folder into the folder target, in place of
 // what has its name there, and removes the entries called obsolete. All else in
-// target stays. After an error nothing has changed; after a kill and a [Sweep] of
-// target, each entry is the old one or the new one.
+// target stays. After an error or a kill, each entry is the old one or the new one.
 func (d *Dir) CommitInto(target string, obsolete ...string) error {
 	defer d.Discard()
-	s, err := newScratch(target)
+	entries, err := os.ReadDir(d.Path())
+	if err != nil {
+		return WriteError(target, err)
+	}
+	var placed []string
+	for _, entry := range entries {
+		if err := replace(filepath.Join(d.Path(), entry.Name()), filepath.Join(target, entry.Name())); err != nil {
+			return err
+		}
+		placed = append(placed, entry.Name())
+	}
+	for _, name := range obsolete {
+		if _, err := os.Lstat(filepath.Join(target, name)); err != nil || slices.Contains(placed, name) {
+			continue
+		}
+		if err := rename(filepath.Join(target, name), filepath.Join(d.Path(), name)); err != nil {
+			return WriteError(filepath.Join(target, name), err)
+		}
+	}
+	return nil
+}
+
+// replace moves from to target. What was there ends up at from, or is removed.
+func replace(from, target string) error {
+	if err := renameNew(from, target); !errors.Is(err, fs.ErrExist) {
+		return WriteError(target, err)
+	}
+	if exchange(from, target) == nil {
+		return nil
+	}
+	s, err := newScratch(filepath.Dir(target))
 	if err != nil {
 		return err
 	}
 	defer s.remove()
-	entries, err := os.ReadDir(d.Path())
-	aside := filepath.Join(s.dir, pendingName)
-	if err == nil {
-		err = s.stamp()
-	}
-	if err == nil {
-		err = os.Mkdir(aside, 0o700)
-	}
-	if err != nil {
+	if err := s.displace(target); err != nil {
 		return WriteError(target, err)
 	}
-	names := slices.Clone(obsolete)
-	for _, entry := range entries {
-		if !slices.Contains(names, entry.Name()) {
-			names = append(names, entry.Name())
-		}
-	}
-	var moved [][2]string
-	for _, name := range names {
-		for _, move := range [][2]string{{s.beside(name), filepath.Join(aside, name)}, {filepath.Join(d.Path(), name), s.beside(name)}} {
-			if err := rename(move[0], move[1]); err == nil {
-				moved = append(moved, move)
-			} else if !errors.Is(err, fs.ErrNotExist) {
-				for _, move := range slices.Backward(moved) {
-					_ = rename(move[1], move[0])
-				}
-				return WriteError(s.beside(name), err)
-			}
-		}
-	}
-	// The old entries are no longer pending, so the obsolete ones do not come back.
-	return WriteError(target, rename(aside, filepath.Join(s.dir, keptName)))
+	return WriteError(target, rename(from, target))
 }
 
 // Discard removes the folder unless it was committed.

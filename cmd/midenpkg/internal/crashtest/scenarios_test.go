@@ -33,6 +33,10 @@ var scenarios = []scenario{
 		name: "unpack over", setup: all(withOutdatedPackage, running("unpack app.mpkg", "build app -o app.mpkg")),
 		line: "unpack app.mpkg --force", results: []string{"work/demo/app@1.0.0"},
 	},
+	{
+		name: "unpack among other files", setup: all(withOutdatedPackage, running("unpack app.mpkg", "build app -o app.mpkg"), withFile("demo/app@1.0.0/.git/HEAD")),
+		line: "unpack app.mpkg --force", kept: []string{"work/demo/app@1.0.0"},
+	},
 	{name: "build an archive", setup: withArchive("app.tgz"), line: "build app.tgz -o app.mpkg"},
 	{name: "import", setup: withMASP, line: "import a.masp -o out/a", results: []string{"work/out/a"}},
 	{
@@ -59,6 +63,11 @@ var scenarios = []scenario{
 	{
 		name: "publish beside another", setup: all(withPackage, func(s *sandbox) { s.publish("demo/app", "0.1.0", "first") }), line: "publish app.mpkg",
 		results: []string{appInRegistry + "1.0.0.mpkg", appInRegistry + "index"}, kept: []string{appInRegistry + "1.0.0.mpkg"},
+	},
+	{name: "yank", setup: all(withPackage, running("publish app.mpkg")), line: "yank demo/app@1.0.0", results: []string{appInRegistry + "index"}},
+	{
+		name: "pull", setup: all(withPackage, withKey, running("sign app.mpkg --key a.key", "publish app.mpkg")),
+		line: "pull demo/app -o out", results: []string{"work/out/demo-app@1.0.0.mpkg", "work/out/demo-app@1.0.0.mpkg.minisig"},
 	},
 	{name: "cache clean", setup: withLock, line: "cache clean"},
 
