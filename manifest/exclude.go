@@ -40,7 +40,7 @@ func (m *Manifest) Excludes(path string, isFolder bool) bool {
 func (p *parser) readExclude(node *tomltree.Node) []string {
 	patterns := p.texts(node, checkExcludePattern)
 	if len(patterns) > maxExcludePatterns {
-		p.fault(node.KeyAt, "a package can have at most %d patterns to exclude", maxExcludePatterns)
+		p.check(node.KeyAt, fmt.Errorf("a package can have at most %d patterns to exclude", maxExcludePatterns))
 	}
 	return patterns
 }

@@ -1,11 +1,12 @@
 package source
 
 import (
-	"go/build"
 	"io"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -28,7 +29,8 @@ func (zeros) ReadAt(p []byte, _ int64) (int, error) {
 func BenchmarkChecks(b *testing.B) {
 	data, docs := pkgtest.Contents("data", "1.0.0"), pkgtest.Contents("docs", "1.0.0")
 	data.Segments = []rodata.Segment{testenv.Must(rodata.Stored("data", 0, io.NewSectionReader(zeros{}, 0, 1<<30)))}
-	sources := os.DirFS(filepath.Join(build.Default.GOROOT, "src"))
+	goRoot := testenv.Must(exec.CommandContext(b.Context(), "go", "env", "GOROOT").Output())
+	sources := os.DirFS(filepath.Join(strings.TrimSpace(string(goRoot)), "src"))
 	testenv.Check(b, fs.WalkDir(sources, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.Type().IsRegular() && pathrule.Check(path) == nil {
 			docs.Extras = append(docs.Extras, codec.File{Path: "src/" + path, Data: pkgtest.Data(string(testenv.Must(fs.ReadFile(sources, path))))})

@@ -112,7 +112,7 @@ func (k *Kind) CheckOutput(path string) error {
 func CheckSameName(path, name string) error {
 	file, size, err := regfile.Open(path)
 	if err != nil {
-		return nil //nolint:nilerr // there is nothing to lose
+		return nil // there is nothing to lose
 	}
 	defer file.Close()
 	if old, err := codec.Open(file, size); err == nil && old.Manifest().Name != name {

@@ -3,26 +3,31 @@ package secrets
 import (
 	"bytes"
 	"regexp"
+	"strings"
 	"sync"
 )
 
-// A keyFormat is one way to write a private key as text. The marker is searched
-// for, which is fast; the pattern then tells a key from a mention of one.
+// A keyFormat is one way to write a private key as text.
 type keyFormat struct {
 	noun    string
-	marker  string
-	pattern *regexp.Regexp // matches from the marker on
+	marker  string         // has one of rareLetters
+	pattern *regexp.Regexp // of what follows the marker; it tells a key from a mention of one
 }
+
+// rareLetters are searched for in place of the markers, which takes fewer and faster passes.
+const rareLetters = "YQ"
 
 var keyFormats = sync.OnceValue(func() []keyFormat {
 	// Between base64 lines there may be indentation, or the escapes and quotes of a string.
 	const gap = `(?:\s|\\[rn]|["',+])*`
 	const headers = `(?:[A-Z][A-Za-z-]+: [^\n\\]*` + gap + `)*`
+	minisign := regexp.MustCompile(`^[A-Za-z0-9+/]{203}=`)
 	return []keyFormat{
-		{"a minisign secret key", "RW", regexp.MustCompile(`^RW(?:QAAEIy|RTY0Iy)[A-Za-z0-9+/]{203}=`)},
-		{"a private key", "PRIVATE KEY", regexp.MustCompile(`^PRIVATE KEY(?: BLOCK)?-----` + gap + headers + `[A-Za-z0-9+/]{48}`)},
-		{"an age secret key", "AGE-SECRET-KEY-1", regexp.MustCompile(`^AGE-SECRET-KEY-1[0-9A-Z]{58}`)},
-		{"a PuTTY private key", "Private-Lines: ", regexp.MustCompile(`^Private-Lines: \d+\s+[A-Za-z0-9+/]{40}`)},
+		{"a minisign secret key", "RWQAAEIy", minisign},
+		{"a minisign secret key", "RWRTY0Iy", minisign}, // encrypted
+		{"a private key", "PRIVATE KEY", regexp.MustCompile(`^(?: BLOCK)?-----` + gap + headers + `[A-Za-z0-9+/]{48}`)},
+		{"an age secret key", "AGE-SECRET-KEY-1", regexp.MustCompile(`^[0-9A-Z]{58}`)},
+		{"a PuTTY private key", "PuTTY-User-Key-File-", regexp.MustCompile(`^\d: \S+\s+Encryption: `)},
 	}
 })
 
@@ -39,16 +44,30 @@ func KeyIn(file []byte) string {
 
 // findKey names the kind of private key that data holds, or returns "".
 func findKey(data []byte) string {
-	for _, format := range keyFormats() {
-		for rest := data; ; rest = rest[len(format.marker):] {
-			at := bytes.Index(rest, []byte(format.marker))
-			if at < 0 {
+	for _, letter := range []byte(rareLetters) {
+		for at := 0; ; at++ {
+			skipped := bytes.IndexByte(data[at:], letter)
+			if skipped < 0 {
 				break
 			}
-			rest = rest[at:]
-			if format.pattern.Match(rest[:min(len(rest), maxMatchBytes)]) {
-				return format.noun
+			at += skipped
+			if noun := keyAround(data, at); noun != "" {
+				return noun
 			}
+		}
+	}
+	return ""
+}
+
+// keyAround names the key whose marker has its rare letter at data[at].
+func keyAround(data []byte, at int) string {
+	for _, format := range keyFormats() {
+		before := strings.IndexByte(format.marker, data[at])
+		if before < 0 || before > at {
+			continue
+		}
+		if rest, marked := bytes.CutPrefix(data[at-before:], []byte(format.marker)); marked && format.pattern.Match(rest[:min(len(rest), maxMatchBytes)]) {
+			return format.noun
 		}
 	}
 	return ""

@@ -53,6 +53,9 @@ func TestKeysAreToldByContent(t *testing.T) {
 		"in JSON":       string(testenv.Must(json.Marshal(pkcs8))),
 		"with headers":  string(pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Headers: map[string]string{"Proc-Type": "4,ENCRYPTED", "DEK-Info": "AES-128-CBC,00"}, Bytes: der})),
 		"OpenSSH":       string(pem.EncodeToMemory(testenv.Must(ssh.MarshalPrivateKey(key, "")))),
+		"encrypted":     string(testenv.Must(os.ReadFile(filepath.Join(testenv.Root(t), "testdata", "compat", "v1", "keys", "encrypted.key")))),
+		"age":           "AGE-SECRET-KEY-1" + strings.Repeat("Q", 58),
+		"PuTTY":         "PuTTY-User-Key-File-3: ssh-ed25519\r\nEncryption: none\r\n",
 		"across reads":  strings.Repeat("x", chunkBytes-50) + minisignKey,
 	} {
 		if !search(t, text) {
