@@ -72,7 +72,8 @@ func runInClone(t *testing.T, shell, script string, variables ...string) {
 	}
 	before := files()
 	cmd := exec.Command(shell, "-exc", script)
-	cmd.Dir, cmd.Env = clone, append(variables, "PATH="+os.Getenv("PATH"), "TMPDIR="+scratch, "HOME="+scratch, passwordVariable+"=secret")
+	variables = append(variables, "PATH="+os.Getenv("PATH"), "TMPDIR="+scratch, "HOME="+scratch, passwordVariable+"=secret")
+	cmd.Dir, cmd.Env = clone, variables
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Errorf("%v\n%s", err, out)
 	}
