@@ -47,12 +47,9 @@ func (c trial) original(t *testing.T, vm oracletest.VM) [16]uint64 {
 }
 
 // exportedFor imports a file, debug data and all, and exports it for a release.
-// It takes out the miden-version, as the author of a package that moves to an older release must.
 func exportedFor(t *testing.T, vm oracletest.VM, file string, opts builder.ExportOptions) string {
 	t.Helper()
 	imported, _ := importedFolder(t, file, builder.ImportOptions{Debug: true})
-	manifest := filepath.Join(imported.Path, "manifest.toml")
-	testenv.Check(t, os.WriteFile(manifest, []byte(strings.Replace(fileText(t, manifest), "miden-version", "#", 1)), 0o666))
 	opts.VM = vm.Version(t)
 	return exportedFile(t, imported.Path, opts)
 }
