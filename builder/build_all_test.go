@@ -304,3 +304,21 @@ func TestAnOddFileKeepsItsMidenDigest(t *testing.T) {
 		t.Error("no file was taken")
 	}
 }
+
+func TestAnOlderImportGainsAPinOnlyWhereItCouldNotBeBuilt(t *testing.T) {
+	library, _, err := buildAll(t, builder.Options{}, builder.Input{Path: fixturePath(t, "vm0.23/library.masp")})
+	testenv.Check(t, err)
+	published := testenv.Must(registry.Open(t.TempDir(), registry.Options{}))
+	_, err = published.Publish(t.Context(), openResult(t, library[0]), registry.PublishOptions{})
+	testenv.Check(t, err)
+	caller, idle := decodedMASP(t, fixturePath(t, "vm0.23/caller.masp")), decodedMASP(t, fixturePath(t, "vm0.23/program.masp"))
+	idle.Dependencies = caller.Dependencies
+	for p, pinned := range map[*masp.Package]bool{caller: true, idle: false} {
+		folder, _ := importedFolder(t, savedMASP(t, p), builder.ImportOptions{})
+		built, err := builder.Build(t.Context(), folder.Path, builder.Options{Output: t.TempDir(), Dependencies: placesFor(t, published)})
+		testenv.Check(t, err)
+		if got := openResult(t, built).Manifest().Dependencies[0]; (got.Digest != nil) != pinned {
+			t.Errorf("%s depends on %+v", p.Name, got)
+		}
+	}
+}

@@ -77,7 +77,7 @@ func (u *Upload) checkDependencies(ctx context.Context, all *Registry, earlier [
 		return err
 	} else if len(records) > 0 && !allowUnmetPins {
 		return diag.WithHint(fmt.Errorf("its code was compiled against %.80q with Miden digest %s, which it does not pin, so its users would not get that package", records[0].Name, records[0].Digest),
-			"give both .masp files to `midenpkg build`; in a folder, list that package under [dependencies] and build with --strict, or mark it `provided = true`")
+			"give both .masp files to `midenpkg build`; in a folder, run `midenpkg add NAME@VERSION --pin` for that package, or mark it `provided = true`")
 	}
 	for _, d := range u.metadata.Dependencies {
 		if dependency.IsProvided(d) || slices.ContainsFunc(earlier, func(e *Upload) bool { return dependency.MetBy(d, e.pkg) }) {

@@ -54,13 +54,25 @@ func (b *Build) checkRecords(meta *maspmeta.File, forest *mast.Forest) error {
 			fault := b.manifest.Errorf([]string{"dependencies", e.Name}, "the code was compiled against %s with Miden digest %s, and %s (%s) is another package",
 				safetext.Line(record.Name), record.Digest, e.To.ID(), e.To.Digest)
 			return diag.WithHint(fault, "depend on the package that has that Miden digest, or compile against this one and run `midenpkg import --update`")
-		case !meta.Original && (g.Root.Edges[i].To.Embedded || g.Root.Edges[i].To.Source == deps.FromNested):
-			// The package travels inside this one. The first release built such a folder, and wrote no pin.
+		case !meta.Original && !needsPin(g, g.Root.Edges[i].To, forest):
+			// The first release built such a folder and wrote no pin, so its bytes must stay.
 		default:
 			pin(g, &g.Root.Edges[i])
 		}
 	}
 	return nil
+}
+
+// needsPin reports whether the code calls into a package that neither travels inside this one nor is pinned by another.
+func needsPin(g *deps.Graph, n *deps.Node, forest *mast.Forest) bool {
+	pinsIt := func(other *deps.Node) bool {
+		return slices.ContainsFunc(other.Edges, func(e deps.Edge) bool { return e.To == n && e.Digest != nil })
+	}
+	if n.Embedded || n.Source == deps.FromNested || slices.ContainsFunc(g.Root.Edges, func(e deps.Edge) bool { return e.Digest != nil && e.To != nil && pinsIt(e.To) }) {
+		return false
+	}
+	code, err := n.Package.Forest()
+	return err == nil && len(sysroot.Unsupplied(forest, []*mast.Forest{code})) < len(forest.Externals())
 }
 
 func pin(g *deps.Graph, e *deps.Edge) {
