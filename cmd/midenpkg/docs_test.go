@@ -87,10 +87,12 @@ func TestTheCIRecipeRuns(t *testing.T) {
 	bash, server := testenv.Tool(t, "bash"), ocitest.Start(t)
 	const setUp = `here=$PWD && cp -R examples/shapes "$TMPDIR" && cd "$TMPDIR/shapes"
 midenpkg keygen --no-password ../release.key && KEY=$(cat ../release.key) PASSWORD=
-midenc() { mkdir -p target/miden/release && cp "$here"/testdata/projects/{arith,geometry}.masp target/miden/release; }
+midenc() { # It takes one member at a time, and refuses a workspace.
+	test "$2" = --manifest-path -a -f "$3" && mkdir -p target/miden/release && cp "$here/testdata/projects/${3%/*}.masp" target/miden/release
+}
 `
 	recipe := blocksOf(t, testenv.Root(t, "docs", "guides", "release.md"), "bash")
-	runInClone(t, bash, setUp+recipe+recipe, "HOST="+server.Host, "LOGIN="+ocitest.User, "TOKEN="+ocitest.Password)
+	runInClone(t, bash, setUp+recipe+recipe+`midenpkg info acme/geometry --registry "oci://$HOST/packages"`, "HOST="+server.Host, "LOGIN="+ocitest.User, "TOKEN="+ocitest.Password)
 }
 
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {

@@ -76,7 +76,9 @@ func documents(checkout fs.FS) ([]file, error) {
 	return readMatches(checkout, "", "README.md", "CHANGELOG.md", "CONTRIBUTING.md", "LICENSE", "docs/[^.]*.md", "docs/[^.]*.png", "docs/guides/[^.]*.md",
 		// The README and the guides work on these.
 		"examples/*/m*.toml", "examples/*/*.masm", "examples/*/*.wit", "examples/*/manifest.lock", "examples/*/lib/*.mast",
-		"examples/shapes/*/*.toml", "examples/shapes/*/*.masm", "testdata/projects/*.masp")
+		"examples/shapes/*/*.toml", "examples/shapes/*/*.masm", "testdata/projects/*.masp",
+		// The reference links to these.
+		"plugins/plugin.proto", "examples/plugin-rust/src/main.rs", "testdata/README.md", "tools/oracle/README.md")
 }
 
 func readMatches(fsys fs.FS, prefix string, patterns ...string) ([]file, error) {
