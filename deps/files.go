@@ -19,7 +19,7 @@ func readManifest(dir string) (m *manifest.Manifest, text []byte, err error) {
 	path := filepath.Join(dir, manifest.FileName)
 	text, err = regfile.Read(path, manifest.MaxFileBytes)
 	if isAbsent(err) {
-		hint := cmp.Or(filekind.NoManifestHint(dir), "name a package folder, which holds "+manifest.FileName)
+		hint := cmp.Or(filekind.NoManifestHint(dir), "name a package folder, which holds "+manifest.FileName+", or a Miden project")
 		return nil, nil, sentinelError{diag.WithHint(fmt.Errorf("there is no %s", path), "%s", hint), fs.ErrNotExist}
 	} else if err != nil {
 		return nil, nil, err

@@ -42,8 +42,12 @@ func missingOutput(p *projectfile.File, name, path string) error {
 	if bin, isBin := strings.CutPrefix(name, p.Name+":"); isBin && len(p.Outputs) > 1 {
 		command = append(command, "--exe", "--target", bin) // without --exe it builds the library
 	}
+	where := "here"
+	if p.Dir != "." {
+		where = "in " + safetext.Line(p.Dir)
+	}
 	return diag.WithHint(fmt.Errorf("%s has not been compiled for release: there is no %s", safetext.Line(name), safetext.Line(path)),
-		"run `%s` in %s, or `cargo miden build --release` for Rust; midenpkg runs no compiler", safetext.Command(command...), safetext.Line(p.Dir))
+		"run `%s` %s, or `cargo miden build --release` for Rust; midenpkg runs no compiler", safetext.Command(command...), where)
 }
 
 // newestSource returns the source file of a package that was changed last. The result

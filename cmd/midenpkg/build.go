@@ -67,6 +67,8 @@ by the host. If a toolchain is installed, the code is checked against it.`,
 	addSysrootFlag(cmd)
 	addDependencyFlags(cmd)
 	addArchiveFlags(cmd)
+	links := set.Lookup("links")
+	links.Usage, links.DefValue = "the `RULE` deny refuses an archive with symbolic links; any other copies what they lead to", ""
 	addJSONFlag(cmd)
 	return cmd
 }

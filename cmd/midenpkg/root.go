@@ -21,8 +21,9 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "midenpkg",
 		Short: "Build, check, publish and unpack packages of Miden VM code",
-		Example: `  midenpkg init my-library && midenpkg build my-library
-  midenpkg inspect my-library@0.1.0.mpkg`,
+		Example: `  midenpkg build -o dist/ --sign release.key    # in a compiled Miden project
+  midenpkg publish dist/*.mpkg
+  midenpkg add wallet --key release.pub         # in a project that uses it`,
 		Version:       currentVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -44,6 +45,10 @@ func execute(ctx context.Context, root *cobra.Command) (*cobra.Command, error) {
 		out := cmd.OutOrStdout()
 		_, helpErr = io.WriteString(out, paint(cmd, out, help.Text(cmd, helpWidth(out)), helpHighlights))
 	})
+	root.InitDefaultHelpCmd()
+	if helpCmd, _, err := root.Find([]string{"help"}); err == nil {
+		helpCmd.Args = checkHelpTopic
+	}
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		err = helpErr

@@ -68,7 +68,7 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if (word == "o" || word == "output") && (cmd.Name() == "unpack" || cmd.Name() == "extract") {
 		word = "directory"
 	}
-	if near := diag.Suggest(word, names); near != "" && len(word) > 1 {
+	if near := complete(word, names); near != "" && len(word) > 1 {
 		return fmt.Errorf("%w; did you mean --%s?", err, near)
 	}
 	return err
@@ -77,7 +77,7 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 // otherNames lists what other package managers call our commands.
 var otherNames = map[string][]string{
 	"add":     {"install", "require"},
-	"build":   {"pack", "package", "compile"},
+	"build":   {"pack", "package"},
 	"extract": {"unpack"},
 	"init":    {"new", "create"},
 	"inspect": {"show", "describe"},
@@ -106,10 +106,24 @@ func suggestCommand(parent *cobra.Command, word string) string {
 		}
 		names = append(names, cmd.Name())
 	}
+	return complete(word, names)
+}
+
+// complete returns the first name that starts with word, or else the one that word misspells, or "".
+func complete(word string, names []string) string {
 	if i := slices.IndexFunc(names, func(name string) bool { return strings.HasPrefix(name, word) }); i >= 0 && word != "" {
 		return names[i]
 	}
 	return diag.Suggest(word, names)
+}
+
+// checkHelpTopic refuses "help NAME" where there is no such command. Cobra would show the help of the command above it.
+func checkHelpTopic(helpCmd *cobra.Command, args []string) error {
+	topic, rest, err := helpCmd.Root().Find(args)
+	if err != nil || len(rest) == 0 || !topic.HasSubCommands() {
+		return err
+	}
+	return runGroup(topic, rest)
 }
 
 // runGroup answers for a command that only holds others.
@@ -119,6 +133,10 @@ func runGroup(cmd *cobra.Command, args []string) error {
 	}
 	if args[0] == "version" && !cmd.HasParent() {
 		return usageErrorf("unknown command %q; did you mean --version?", args[0])
+	}
+	if slices.Contains([]string{"compile", "run", "test"}, args[0]) && !cmd.HasParent() {
+		return diag.WithHint(usageErrorf("unknown command %q", args[0]),
+			"Miden's own tools compile and run code; `midenpkg build` packs what they have compiled")
 	}
 	if near := suggestCommand(cmd, args[0]); near != "" {
 		return usageErrorf("unknown command %q; did you mean %q?", args[0], near)

@@ -132,8 +132,12 @@ func decodeFile(file string) (*masp.Package, error) {
 	if err == nil {
 		return p, nil
 	}
+	kind := filekind.Of(file)
+	if kind == filekind.Pointer {
+		return nil, kind.Mistaken(file, "a .masp package")
+	}
 	err = fmt.Errorf("%s: %w", file, err)
-	if filekind.Of(file) == filekind.Mpkg {
+	if kind == filekind.Mpkg {
 		err = diag.WithHint(err, "`midenpkg unpack` gives its folder")
 	} else if _, forestErr := masp.ReadForest(data); forestErr == nil {
 		err = diag.WithHint(err, "such a file needs no import: put it in the lib/ of a folder from `midenpkg init`")

@@ -53,7 +53,7 @@ func Open(dir string, opts Options) (*Build, error) {
 func readManifest(f *Folder) (*manifest.Manifest, error) {
 	if !f.Has(manifest.FileName) {
 		return nil, diag.WithHint(fmt.Errorf("there is no %s in %s", manifest.FileName, f.label),
-			"%s", cmp.Or(filekind.NoManifestHint(f.dir), "name the package's folder, or start one with `midenpkg init`"))
+			"%s", cmp.Or(filekind.NoManifestHint(f.dir), "name a Miden project, a .masp file or a package folder; `midenpkg init` starts a package folder"))
 	}
 	data, err := f.read(manifest.FileName, manifest.MaxFileBytes)
 	if err != nil {
