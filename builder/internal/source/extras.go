@@ -12,7 +12,9 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/pathrule"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/secrets"
 	"github.com/midenpkg/midenpkg/signing"
 )
 
@@ -77,6 +79,11 @@ func (b *Build) walkExtras(ctx context.Context, found *extras, dir string, above
 		}
 		if err := pathrule.Check(path); err != nil {
 			return b.folder.Fault(e.path, err)
+		}
+		if e.isLink && len(secrets.ByName([]string{path})) == 0 {
+			for _, behind := range secrets.Behind(b.folder.dir, e.path) {
+				b.warnf("%s is a link, and %s; publish cannot tell, and will not refuse the package", b.folder.name(e.path), safetext.Line(behind.String()))
+			}
 		}
 		switch {
 		case max(len(found.files), found.folders) > codec.MaxExtras:

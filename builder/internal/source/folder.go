@@ -88,6 +88,7 @@ func (f *Folder) checkInput(path string, info fs.FileInfo) error {
 type entry struct {
 	path string
 	fs.FileInfo
+	isLink bool
 }
 
 // list returns what is in the folder at dir by name, less litter. An absent folder is empty.
@@ -117,7 +118,8 @@ func (f *Folder) list(dir string, skip func(path string) bool) ([]entry, error) 
 		if pathrule.IsLitter(info.Name()) || atomicfs.IsScratch(info.Name()) || skip(path) {
 			continue
 		}
-		if info.Mode()&fs.ModeSymlink != 0 {
+		isLink := info.Mode()&fs.ModeSymlink != 0
+		if isLink {
 			info, err = f.stat(path)
 		} else {
 			err = f.checkInput(path, info)
@@ -125,7 +127,7 @@ func (f *Folder) list(dir string, skip func(path string) bool) ([]entry, error) 
 		if err != nil {
 			return nil, err
 		}
-		entries = append(entries, entry{path, info})
+		entries = append(entries, entry{path, info, isLink})
 	}
 	return entries, nil
 }
@@ -142,7 +144,7 @@ func (f *Folder) open(path string) (*io.SectionReader, error) {
 	if info.IsDir() {
 		return nil, f.Fault(path, errors.New("it is a folder, not a file"))
 	}
-	return f.data(entry{path, info}), nil
+	return f.data(entry{path: path, FileInfo: info}), nil
 }
 
 // read returns all of a file of at most limit bytes.

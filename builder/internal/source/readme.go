@@ -7,6 +7,7 @@ import (
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/secrets"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 )
 
@@ -26,6 +27,9 @@ func (b *Build) addReadme(found *extras) (string, error) {
 	data, err := b.folder.open(written)
 	if err != nil {
 		return "", fault("%v", err)
+	}
+	if behind := secrets.Behind(b.folder.dir, written); len(behind) > 0 {
+		return "", fault("the readme would give away a secret: %s", behind[0])
 	}
 	if data.Size() > supplement.MaxReadmeBytes {
 		return "", fault("%s has %d bytes, and the limit is %d", b.folder.name(written), data.Size(), supplement.MaxReadmeBytes)

@@ -8,12 +8,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
 	"github.com/midenpkg/midenpkg/rodata"
 )
@@ -64,6 +66,13 @@ func ByName(paths []string) (findings []Finding) {
 		}
 	}
 	return findings
+}
+
+// Behind is [ByName] for the place in dir to which path leads, with links followed.
+// A file that is packed under another name shows no sign of where it came from.
+func Behind(dir, path string) []Finding {
+	inside, _ := regfile.Within(dir, filepath.Join(dir, filepath.FromSlash(path)))
+	return ByName([]string{filepath.ToSlash(inside)})
 }
 
 func describeName(name string) string {

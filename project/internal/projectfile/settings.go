@@ -1,13 +1,18 @@
 package projectfile
 
 import (
+	"errors"
+	"fmt"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/base/diag"
+	"github.com/midenpkg/midenpkg/internal/base/regfile"
 	"github.com/midenpkg/midenpkg/internal/base/tomltree"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/secrets"
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
@@ -77,6 +82,9 @@ func (f *File) applySettings(s *Settings) error {
 		}
 		if n.Key == "readme" {
 			s.About.Readme = filepath.Join(f.Dir, filepath.FromSlash(s.About.Readme))
+			if err := f.checkReadme(s.About.Readme); err != nil {
+				return f.At(n.ValueAt, "%v", err)
+			}
 		}
 	}
 	return nil
@@ -95,6 +103,25 @@ func (s *Settings) check(key string) error {
 		about.Readme = ""
 	}
 	return about.Validate()
+}
+
+// checkReadme keeps a stranger's sources from publishing another file through a link.
+// A member may link to a file of its workspace.
+func (f *File) checkReadme(path string) error {
+	if _, err := os.Stat(path); err != nil {
+		return nil //nolint:nilerr // reading it says what is wrong
+	}
+	inside, ok := regfile.Within(f.Dir, path)
+	if !ok && f.Workspace != nil {
+		inside, ok = regfile.Within(f.Workspace.Dir, path)
+	}
+	if !ok {
+		return errors.New("the readme is a link that leads out of the project; copy the file in")
+	}
+	if named := secrets.ByName([]string{filepath.ToSlash(inside)}); len(named) > 0 {
+		return fmt.Errorf("the readme would give away a secret: %s", named[0])
+	}
+	return nil
 }
 
 func (f *File) unknownKey(n *tomltree.Node, known []string) error {
