@@ -88,6 +88,9 @@ func (all *batchBuild) find(ctx context.Context, p *compiled.Package, record mas
 	} else if pkg, err = all.finder.FindRecord(ctx, record, candidateNames(p, record), answers); err != nil {
 		return nil, fmt.Errorf("%s needs %s: %w", p.Input.File, safetext.Line(record.Name), err)
 	}
+	if pkg != nil {
+		tell(all.opts.Warn, all.finder.Warnings(pkg))
+	}
 	all.found[record] = pkg
 	return pkg, nil
 }

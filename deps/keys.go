@@ -127,7 +127,7 @@ func (s *session) findSignature(ctx context.Context, f *folder, n *Node, key *si
 		return fmt.Errorf("%s %s: a signature by key %s is required: %w", n.ID(), origin, key.ID(), cause)
 	}
 	if n.Source == FromPath && !isFile(n.Location) {
-		return nil, diag.WithHint(refusal(signing.ErrUnsigned), "a package built from a path has no signature; remove the `path`, and depend on a signed release")
+		return nil, diag.WithHint(refusal(signing.ErrUnsigned), "a package built from a folder has no signature; remove the `path` or leave the folder out of the command, and depend on a signed release")
 	}
 	paths := f.signaturePaths(n, key)
 	signature, cause := s.storedSignature(paths, n, key)

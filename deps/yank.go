@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps/internal/solver"
 	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/manifest"
 	vendorcache "github.com/midenpkg/midenpkg/vendor-cache"
 )
 
@@ -22,7 +24,7 @@ func (cs *candidateSource) judgeYank(p *solver.Package) (*refusal, error) {
 	if err != nil {
 		return nil, err
 	}
-	cs.session.noteYank(p, yank)
+	cs.session.noteYank(p.Name, p.Digest, yank)
 	if yank == nil {
 		return nil, nil
 	}
@@ -34,28 +36,38 @@ func (cs *candidateSource) judgeYank(p *solver.Package) (*refusal, error) {
 	return refused, nil
 }
 
-// warnOfYanks makes no request, so it knows only of the yanks that some command has come across.
 func (g *Graph) warnOfYanks() {
 	for _, n := range g.Packages {
-		if n.Source != FromRegistry {
-			continue
-		}
-		r, err := g.session.registry()
-		if err != nil {
-			return
-		}
-		yank := r.KnownYank(n.Name, n.Version)
-		if yank != nil {
-			g.session.noteYank(n.described, yank)
-		} else if cache := g.session.yankCache(n.Name); cache != nil {
-			if reason, yanked := cache.Yank(n.Digest); yanked {
-				yank = &registry.Yank{Reason: reason}
-			}
-		}
-		if yank != nil {
-			g.Warnings = append(g.Warnings, fmt.Sprintf("%s %s", n.ID(), describeYank(yank)))
+		if n.Source == FromRegistry {
+			g.Warnings = append(g.Warnings, g.session.yankWarnings(n.Name, n.Version, n.Digest)...)
 		}
 	}
+}
+
+// Warnings says whether a package that f found is known to be yanked. It makes no request.
+func (f *Finder) Warnings(pkg *codec.Package) []string {
+	m := pkg.Manifest()
+	return f.session.yankWarnings(m.Name, m.Version, pkg.Digest())
+}
+
+// yankWarnings makes no request, so it knows only of the yanks that some command has come across.
+func (s *session) yankWarnings(name, version string, digest manifest.Digest) []string {
+	r, err := s.registry()
+	if err != nil {
+		return nil
+	}
+	yank := r.KnownYank(name, version)
+	if yank != nil {
+		s.noteYank(name, digest, yank)
+	} else if cache := s.yankCache(name); cache != nil {
+		if reason, yanked := cache.Yank(digest); yanked {
+			yank = &registry.Yank{Reason: reason}
+		}
+	}
+	if yank == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s@%s %s", name, version, describeYank(yank))}
 }
 
 // yankCache returns the cache that remembers the yanks of name, or nil if its
@@ -68,11 +80,11 @@ func (s *session) yankCache(name string) *vendorcache.Cache {
 	return cache
 }
 
-func (s *session) noteYank(p *solver.Package, yank *registry.Yank) {
-	if cache := s.yankCache(p.Name); cache != nil && yank != nil {
-		cache.NoteYank(p.Digest, true, yank.Reason)
+func (s *session) noteYank(name string, digest manifest.Digest, yank *registry.Yank) {
+	if cache := s.yankCache(name); cache != nil && yank != nil {
+		cache.NoteYank(digest, true, yank.Reason)
 	} else if cache != nil {
-		cache.NoteYank(p.Digest, false, "")
+		cache.NoteYank(digest, false, "")
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -22,12 +23,16 @@ func Is(dir string) bool { return projectfile.Exists(dir) }
 
 // Build is [builder.BuildAll] for inputs that may also be projects or workspaces. Each
 // stands for its release output, with the settings of [package.metadata.midenpkg] where
-// the input gives none.
+// the input gives none. A project's lock and keys also count for a file in its target/miden.
 func Build(ctx context.Context, inputs []builder.Input, opts builder.Options) ([]*builder.Result, error) {
 	var expanded []builder.Input
+	var projects []string
 	for _, input := range inputs {
 		if !Is(input.Path) {
 			expanded = append(expanded, input)
+			if dir, found := projectOfOutput(input.Path); found && !slices.Contains(projects, dir) {
+				projects = append(projects, dir)
+			}
 			continue
 		}
 		root, err := projectfile.Load(input.Path)
@@ -48,13 +53,26 @@ func Build(ctx context.Context, inputs []builder.Input, opts builder.Options) ([
 			}
 			expanded = append(expanded, outputs...)
 		}
-		release, err := withLock(ctx, input.Path, &opts)
+		projects = append(projects, input.Path)
+	}
+	for _, dir := range projects {
+		release, err := withLock(ctx, dir, &opts)
 		if err != nil {
 			return nil, err
 		}
 		defer release()
 	}
 	return builder.BuildAll(ctx, expanded, opts)
+}
+
+// projectOfOutput returns the project in whose target/miden/PROFILE the compiler wrote a file.
+func projectOfOutput(path string) (dir string, found bool) {
+	target, err := filepath.Abs(filepath.Join(path, "..", ".."))
+	if err != nil || filepath.Base(target) != "miden" || filepath.Base(filepath.Dir(target)) != "target" {
+		return "", false
+	}
+	dir = filepath.Join(path, "..", "..", "..", "..")
+	return dir, Is(dir)
 }
 
 // withLock offers a build the packages of the project's lock, and binds any other to the project's keys.

@@ -7,7 +7,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/sync/errgroup"
 
@@ -94,16 +93,9 @@ func (w *workspace) exportOne(g *deps.Graph, n *deps.Node) (*maspFile, error) {
 		}
 	}
 	p := &maspFile{node: n, name: exported.Package.Name, pin: fmt.Sprintf("%s#%s", exported.Package.Version, exported.Digest)}
-	p.file = strings.Map(fileNameRune, p.name) + maspSuffix
+	p.file = exported.FileName()
 	p.data, err = exported.Encode()
 	return p, err
-}
-
-func fileNameRune(r rune) rune {
-	if r == '-' || r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
-		return r
-	}
-	return '_'
 }
 
 // checkName keeps a package from standing in for another. Its Miden name is the

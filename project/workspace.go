@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/deps/registry"
 	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/textedit"
@@ -44,6 +46,9 @@ func openWorkspace(dir string) (*workspace, error) {
 		return nil, err
 	}
 	for _, file := range files {
+		if err := checkNoOwnConfig(file.Dir, w.root.Dir); err != nil {
+			return nil, err
+		}
 		m, err := newMember(file, w.root.Dir)
 		if err != nil {
 			return nil, err
@@ -57,6 +62,23 @@ func openWorkspace(dir string) (*workspace, error) {
 		}
 	}
 	return w, nil
+}
+
+// checkNoOwnConfig refuses a config file that only some members see. The lock is shared, so a
+// command in one member would write it without the keys that another's file requires.
+func checkNoOwnConfig(memberDir, rootDir string) error {
+	below, err := filepath.Rel(rootDir, memberDir)
+	if err != nil {
+		return err
+	}
+	for ; below != "." && filepath.IsLocal(below); below = filepath.Dir(below) {
+		path := filepath.Join(rootDir, below, registry.ProjectConfigName)
+		if _, err := os.Lstat(path); err == nil {
+			return diag.WithHint(fmt.Errorf("%s would count for only a part of the workspace, whose members share one lock", path),
+				"move its settings to %s", filepath.Join(rootDir, registry.ProjectConfigName))
+		}
+	}
+	return nil
 }
 
 func isSameFolder(a, b string) bool {

@@ -85,6 +85,14 @@ func (c *Cache) Clean(ctx context.Context, options CleanOptions) (*Report, error
 	})
 }
 
+// Remove deletes the package with digest d and its signatures.
+func (c *Cache) Remove(d manifest.Digest) error {
+	if err := os.Remove(c.path(d, packageSuffix)); err != nil {
+		return err
+	}
+	return os.RemoveAll(c.path(d, signaturesSuffix))
+}
+
 func (c *Cache) removeDamaged(ctx context.Context, d manifest.Digest, report *Report) error {
 	faults, err := c.faults(ctx, d)
 	for _, fault := range faults {

@@ -2,10 +2,15 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"os"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/base/safetext"
+	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/project"
 )
 
@@ -15,6 +20,16 @@ func forFolder[F any](dir string, inPackage, inProject F) F {
 		return inProject
 	}
 	return inPackage
+}
+
+// warnOfHiddenProject tells of a project's lock that goes unchecked, because a manifest makes dir a package folder.
+func warnOfHiddenProject(cmd *cobra.Command, dir string) {
+	lock, own := filepath.Join(dir, project.LockName), filepath.Join(dir, manifest.FileName)
+	_, lockErr := os.Lstat(lock)
+	_, manifestErr := os.Lstat(own)
+	if lockErr == nil && manifestErr == nil {
+		warn(cmd, safetext.Line(fmt.Sprintf("%s and the Miden project's keys are not checked, because %s makes this a package folder", lock, own)))
+	}
 }
 
 // A graphLoader resolves a folder.
@@ -57,6 +72,7 @@ func addResolverVMFlag(cmd *cobra.Command) {
 
 // resolverOptions is dependencyOptions for a command whose work is to choose versions.
 func resolverOptions(cmd *cobra.Command, dir string) (deps.Options, error) {
+	warnOfHiddenProject(cmd, dir)
 	options := dependencyOptions(cmd, []string{dir})
 	options.VM, _ = cmd.Flags().GetString("vm")
 	return options, checkVMFlag("vm", options.VM)

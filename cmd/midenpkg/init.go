@@ -27,6 +27,7 @@ are listed as dependencies.`,
 			if err != nil {
 				return err
 			}
+			warnOfHiddenProject(cmd, result.Dir)
 			return report(cmd, result, func(w *bytes.Buffer) {
 				fmt.Fprintf(w, "started %s@%s\n", result.Name, result.Version)
 				for _, file := range result.Files {

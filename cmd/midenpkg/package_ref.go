@@ -82,7 +82,8 @@ func findPackage(cmd *cobra.Command, arg string, key *signing.PublicKey) (packag
 }
 
 func fetchPackage(cmd *cobra.Command, name, requirement string, key *signing.PublicKey) (ref packageRef, err error) {
-	r, err := openRegistry(cmd, registry.Options{})
+	offline, _ := cmd.Flags().GetBool("offline") // false for a command without the flag
+	r, err := openRegistry(cmd, registry.Options{Offline: offline})
 	if err != nil {
 		return ref, err
 	}

@@ -14,7 +14,10 @@ func newSBOMCommand() *cobra.Command {
 		Short: "Print a bill of materials in CycloneDX JSON",
 		Long: `Print a software bill of materials for a .mpkg or a package folder, as CycloneDX 1.6 JSON.
 It lists every dependency, direct or not, with its digests and licence. The same packages give the same bytes.
-Packages that the cache lacks are downloaded. Nothing in the folder changes.`,
+Packages that the cache lacks are downloaded. Nothing in the folder changes.
+For a Miden project, build it first and name the .mpkg.
+
+` + publishedHelp,
 		Example: `  midenpkg sbom wallet@1.0.0.mpkg > wallet.cdx.json
   midenpkg sbom --locked`,
 		Args: cobra.MaximumNArgs(1),
@@ -37,9 +40,13 @@ func makeBill(cmd *cobra.Command, path string) (*sbom.Bill, error) {
 	if isFolder(path) {
 		return sbom.OfFolder(cmd.Context(), path, dependencyOptions(cmd, []string{path}))
 	}
-	file, err := pkgopen.Package(path)
+	ref, err := findPackage(cmd, path, nil)
 	if err != nil {
 		return nil, err
+	}
+	file, err := pkgopen.Package(ref.path)
+	if err != nil {
+		return nil, ref.reword(err)
 	}
 	defer file.Close()
 	return sbom.OfPackage(cmd.Context(), file.Package, dependencyOptions(cmd, []string{path}))

@@ -47,7 +47,9 @@ func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request 
 		}
 		request.Digest = m.Digest
 	}
+	downloaded := false
 	entry, err := cache.Ensure(ctx, request.Digest, func(w io.Writer) error {
+		downloaded = true
 		m, err := r.lookUpRequested(ctx, request)
 		if err != nil {
 			return err
@@ -68,6 +70,9 @@ func (r *Registry) fetch(ctx context.Context, cache *vendorcache.Cache, request 
 	}
 	if err := r.checkEntry(ctx, cache, entry, request, keys); err != nil {
 		_ = entry.Close()
+		if downloaded { // or a later build that searches the cache could take what was refused
+			_ = cache.Remove(request.Digest)
+		}
 		return nil, err
 	}
 	return entry, nil

@@ -17,7 +17,7 @@ import (
 	"github.com/midenpkg/midenpkg/manifest"
 )
 
-const mendHint = `restore the file from version control, or run "midenpkg update" to write it anew`
+const mendHint = `restore the file from version control, or run "midenpkg update" to write it anew, which trusts the registry afresh`
 
 // ErrNewerFormat means that a later midenpkg wrote the file.
 var ErrNewerFormat = errors.New("upgrade midenpkg")

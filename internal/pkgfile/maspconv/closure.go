@@ -35,6 +35,10 @@ func ExportClosure(packages []*codec.Package, vm *release.VM) ([]*Exported, erro
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", pkg.Manifest().ID(), err)
 		}
+		// The Miden name is the publisher's choice. A standard one passes only if it was asked for.
+		if name := ex.Package.Name; dependency.IsStandard(name) && (i > 0 || !StandsFor(pkg.Manifest().Name, name)) {
+			return nil, fmt.Errorf("%s calls itself %s, and would replace that package of the Miden toolchain", pkg.Manifest().ID(), name)
+		}
 		if j, taken := byName[ex.Package.Name]; taken {
 			return nil, fmt.Errorf("%s and %s are both called %q in Miden's tools, which take one package of each name", packages[j].Manifest().ID(), pkg.Manifest().ID(), ex.Package.Name)
 		}
