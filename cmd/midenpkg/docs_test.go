@@ -95,6 +95,17 @@ midenc() { # It takes one member at a time, and refuses a workspace.
 	runInClone(t, bash, setUp+recipe+recipe+`midenpkg info acme/geometry --registry "oci://$HOST/packages"`, "HOST="+server.Host, "LOGIN="+ocitest.User, "TOKEN="+ocitest.Password)
 }
 
+func TestTheLimitsPageLeadsToEveryListOfLimits(t *testing.T) {
+	index := readDoc(t, testenv.Root(t, "docs", "limits.md"))
+	pages, _ := filepath.Glob(testenv.Root(t, "docs", "*.md"))
+	for _, page := range pages {
+		link := "(" + filepath.Base(page) + "#limits)"
+		if strings.Contains(readDoc(t, page), "\n## Limits") && !strings.Contains(index, link) {
+			t.Errorf("limits.md has no link %s", link)
+		}
+	}
+}
+
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
 	pages, _ := filepath.Glob(testenv.Root(t, "docs", "*.md"))
 	for _, page := range append(append(pages, guides(t)...), testenv.Root(t, "README.md"), testenv.Root(t, "CONTRIBUTING.md"), testenv.Root(t, "CHANGELOG.md")) {

@@ -72,7 +72,7 @@ type project struct {
 
 func readProject(root string) *project {
 	p := &project{root: root, digests: map[string]string{}}
-	missing := Finding{Code: codeIndexMissing, Hint: "the built-in profiles apply without one; docs/archives.md shows how to write your own"}
+	missing := Finding{Code: codeIndexMissing, Hint: "the built-in profiles apply without one; docs/archive-profiles.md shows how to write your own"}
 	if !p.read(IndexPath, missing, codeSchemaInvalid, func(r *reader, doc strictjson.Value) { p.index = parseIndex(r, doc) }) {
 		p.index = index{}
 	}
