@@ -14,7 +14,7 @@ import (
 // install brings the project's files into agreement with g. Every check comes before the first write.
 func (w *workspace) install(ctx context.Context, g *deps.Graph, opts deps.EditOptions) error {
 	receipt := w.receipt(opts.Cache)
-	if !slices.ContainsFunc(w.members, (*member).isEdited) && receipt.holds(g) {
+	if !slices.ContainsFunc(w.members, (*member).isEdited) && receipt.covers(g) {
 		return nil
 	}
 	packages, err := w.export(ctx, g)

@@ -41,8 +41,8 @@ func (w *workspace) receipt(cache *vendorcache.Cache) *receipt {
 	return &receipt{w, cache, filepath.Join(cache.Dir(), receiptsFolder, hex.EncodeToString(name[:]))}
 }
 
-// holds reports whether g is installed, and is in the cache for the commands that follow.
-func (r *receipt) holds(g *deps.Graph) bool {
+// covers reports whether g is installed, and is in the cache for the commands that follow.
+func (r *receipt) covers(g *deps.Graph) bool {
 	if r == nil || len(g.Changes) > 0 {
 		return false
 	}

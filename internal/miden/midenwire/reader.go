@@ -97,8 +97,8 @@ func (r *Reader) Take(field string, n int64) []byte {
 // fetch replaces the window with a new one, so earlier slices stay valid.
 func (r *Reader) fetch(field string, start, n int64) {
 	length := int64(minWindow)
-	if held := int64(len(r.window)); start <= r.windowAt+held+minWindow {
-		length = max(length, min(2*held, maxWindow))
+	if buffered := int64(len(r.window)); start <= r.windowAt+buffered+minWindow {
+		length = max(length, min(2*buffered, maxWindow))
 	}
 	r.window, r.windowAt = make([]byte, min(max(length, n), r.size-start)), start
 	if got, err := r.src.ReadAt(r.window, start); got < len(r.window) {

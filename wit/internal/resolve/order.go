@@ -77,7 +77,7 @@ func gettersFirst[T any](items []T, function func(T) *model.Function) []T {
 			getters[f.Name] = false
 		}
 	}
-	held := map[string]T{}
+	earlySetters := map[string]T{}
 	ordered := make([]T, 0, len(items))
 	for _, item := range items {
 		f := function(item)
@@ -87,14 +87,14 @@ func gettersFirst[T any](items []T, function func(T) *model.Function) []T {
 				panic(f.Pos.Errorf("the setter %q has no getter", f.ItemName()).WithHint("add %s: get() -> …;", f.ItemName()))
 			}
 			if !placed {
-				held[f.GetterName()] = item
+				earlySetters[f.GetterName()] = item
 				continue
 			}
 		}
 		ordered = append(ordered, item)
 		if f != nil && f.Accessor == model.Getter {
 			getters[f.Name] = true
-			if setter, ok := held[f.Name]; ok {
+			if setter, ok := earlySetters[f.Name]; ok {
 				ordered = append(ordered, setter)
 			}
 		}
