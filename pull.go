@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
@@ -150,9 +149,11 @@ func (p *puller) choose(ctx context.Context, name string) (*registry.Metadata, e
 	if len(passedOver) > 0 {
 		p.Warn(passedOver[0])
 	}
-	if yank, _ := p.Registry.Yanked(ctx, name, m.Version); yank != nil && yank.Reason != "" { // one who may not list tags can still pull
+	switch yank, _ := p.Registry.Yanked(ctx, name, m.Version); { // one who may not list tags can still pull
+	case yank == nil || p.MASP: // the resolver warns of every yank in the closure
+	case yank.Reason != "":
 		p.Warn(m.ID() + " is yanked: " + safetext.Line(yank.Reason))
-	} else if yank != nil {
+	default:
 		p.Warn(m.ID() + " is yanked")
 	}
 	return m, nil
@@ -247,9 +248,7 @@ func (p *puller) stageClosure(ctx context.Context, out *outputFolder, entry *ven
 		}
 	}
 	for _, warning := range graph.Warnings {
-		if !strings.HasPrefix(warning, m.ID()+" is yanked") { // said already
-			p.Warn(warning)
-		}
+		p.Warn(warning)
 	}
 	return pulled, nil
 }

@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/midenpkg/midenpkg"
@@ -49,6 +50,25 @@ func TestPublishedPackagesKeepTheirMidenIdentity(t *testing.T) {
 					t.Errorf("the %s of %s finds %+v", by, p.Name, results)
 				}
 			}
+		}
+	}
+}
+
+func TestPullWarnsOfAYankOnce(t *testing.T) {
+	ctx := t.Context()
+	built := testenv.Must(builder.BuildAll(ctx, []builder.Input{{Path: "testdata/projects/arith.masp"}}, builder.Options{Output: t.TempDir()}))[0]
+	r, cache := testenv.Must(registry.Open(t.TempDir(), registry.Options{})), vendorcache.New(t.TempDir())
+	testenv.Must(midenpkg.Publish(ctx, []string{built.Path}, midenpkg.PublishOptions{Registry: r, Cache: cache}))
+	_, _, err := r.SetYank(ctx, built.Name, built.Version, &registry.Yank{Reason: "it overflows"})
+	testenv.Check(t, err)
+	for _, asMASP := range []bool{false, true} {
+		var warnings string
+		testenv.Must(midenpkg.Pull(ctx, built.Name, midenpkg.PullOptions{
+			Requirement: built.Version, Dir: t.TempDir(), MASP: asMASP, Registry: r, Cache: cache,
+			Warn: func(warning string) { warnings += warning + "\n" },
+		}))
+		if strings.Count(warnings, "it overflows") != 1 {
+			t.Errorf("with MASP %t the warnings are %q", asMASP, warnings)
 		}
 	}
 }
