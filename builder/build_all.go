@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/builder/internal/source"
@@ -31,11 +30,6 @@ type Input struct {
 	About     manifest.About // its Readme is a path from the working folder
 	Provided  []string       // recorded dependencies that the VM's host supplies, beside the standard ones
 	Debug     bool           // keep the debug data
-}
-
-// IsMASP reports whether path is a .masp file, by its content or its name.
-func IsMASP(path string) bool {
-	return filekind.Of(path) == filekind.Masp || strings.EqualFold(filepath.Ext(path), ".masp")
 }
 
 // BuildAll packs several inputs, and returns their results with each after those that
@@ -99,7 +93,7 @@ func (all *batchBuild) open(ctx context.Context, inputs []Input) (err error) {
 
 	var files []compiled.Input
 	for _, in := range inputs {
-		if IsMASP(in.Path) {
+		if filekind.Masp.Matches(in.Path) {
 			files = append(files, compiled.Input{
 				File: in.Path, Name: in.Name, Namespace: in.Namespace, Version: in.Version, About: in.About, Provided: in.Provided, Debug: in.Debug,
 			})

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/midenpkg/midenpkg/builder"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/filekind"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/pkgopen"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/project"
@@ -150,7 +151,7 @@ func (b *builtPackage) describe(w *bytes.Buffer) {
 	}
 }
 
-func isCompiled(source string) bool { return builder.IsMASP(source) || project.Is(source) }
+func isCompiled(source string) bool { return filekind.Masp.Matches(source) || project.Is(source) }
 
 func checkBuildFlags(cmd *cobra.Command, sources []string, in builder.Input) error {
 	for _, flag := range compiledFlags {

@@ -21,7 +21,7 @@ func buildSources(cmd *cobra.Command, sources []string, shared builder.Input, op
 	var inputs []builder.Input
 	for _, source := range sources {
 		info, err := os.Stat(source)
-		if err == nil && !info.IsDir() && (!builder.IsMASP(source) || reading.Format != "") {
+		if err == nil && !info.IsDir() && (!filekind.Masp.Matches(source) || reading.Format != "") {
 			if len(sources) > 1 {
 				return nil, usageErrorf("%s is neither a folder nor a .masp file, and an archive must be the only input", source)
 			}

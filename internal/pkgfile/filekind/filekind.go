@@ -41,6 +41,9 @@ func (k *Kind) isNameOf(path string) bool {
 	return slices.Contains(k.extensions, strings.ToLower(filepath.Ext(path)))
 }
 
+// Matches reports whether the file at path is of kind k, by its content or its name.
+func (k *Kind) Matches(path string) bool { return Of(path) == k || k.isNameOf(path) }
+
 // headBytes covers the longest magic.
 const headBytes = 64
 
