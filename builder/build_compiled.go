@@ -44,7 +44,7 @@ func (all *batchBuild) meetRecords(ctx context.Context, p *compiled.Package, ind
 	var suppliers []*mast.Forest
 	for _, record := range p.Needs {
 		if other := index.Meeting(p, record); built[other] != nil {
-			p.Meet(record, pinOf(other.Manifest, built[other].Digest))
+			p.Meet(record, dependency.Pin(other.Manifest.Name, other.Manifest.Version, built[other].Digest))
 			suppliers = append(suppliers, other.Forest)
 			continue
 		}
@@ -58,10 +58,10 @@ func (all *batchBuild) meetRecords(ctx context.Context, p *compiled.Package, ind
 		if err != nil {
 			return err
 		}
-		p.Meet(record, pinOf(pkg.Manifest(), pkg.Digest()))
+		p.Meet(record, dependency.Pin(pkg.Manifest().Name, pkg.Manifest().Version, pkg.Digest()))
 		suppliers = append(suppliers, forest)
 	}
-	tell(all.opts.Warn, slices.Concat(p.Warnings, all.checkExternals(p, suppliers)))
+	warnAll(all.opts.Warn, slices.Concat(p.Warnings, all.checkExternals(p, suppliers)))
 	return nil
 }
 
@@ -89,14 +89,10 @@ func (all *batchBuild) find(ctx context.Context, p *compiled.Package, record mas
 		return nil, fmt.Errorf("%s needs %s: %w", p.Input.File, safetext.Line(record.Name), err)
 	}
 	if pkg != nil {
-		tell(all.opts.Warn, all.finder.Warnings(pkg))
+		warnAll(all.opts.Warn, all.finder.Warnings(pkg))
 	}
 	all.found[record] = pkg
 	return pkg, nil
-}
-
-func pinOf(m *manifest.Manifest, digest manifest.Digest) manifest.Dependency {
-	return manifest.Dependency{Name: m.Name, Requirement: dependency.Exactly(m.Version), Digest: &digest}
 }
 
 func (all *batchBuild) checkExternals(p *compiled.Package, suppliers []*mast.Forest) []string {

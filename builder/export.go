@@ -139,7 +139,7 @@ func export(ctx context.Context, pkg *codec.Package, graph *deps.Graph, opts Exp
 	for _, loss := range dropped {
 		exported.Warnings = append(exported.Warnings, "left out "+loss.What)
 	}
-	tell(opts.Warn, append(exported.Warnings, finder.unusedWarnings()...))
+	warnAll(opts.Warn, append(exported.Warnings, finder.unusedWarnings()...))
 	loading := maspconv.Loading(p)
 	result := &ExportResult{
 		Path: target, Name: p.Name, Version: p.Version, Kind: p.Kind.String(), MASPDigest: exported.Digest, MidenDigest: exported.Digest,

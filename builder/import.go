@@ -106,7 +106,7 @@ func ImportAll(ctx context.Context, files []string, opts ImportOptions) ([]*Impo
 		if err := im.write(ctx); err != nil {
 			return nil, err
 		}
-		tell(opts.Warn, im.warnings(len(files) > 1))
+		warnAll(opts.Warn, im.warnings(len(files) > 1))
 		results = append(results, im.result())
 	}
 	return results, nil
@@ -198,7 +198,8 @@ func (im *folderImport) result() *ImportResult {
 	return result
 }
 
-func tell(warn func(string), warnings []string) {
+// warnAll passes each warning to warn, which may be nil.
+func warnAll(warn func(string), warnings []string) {
 	for i := 0; warn != nil && i < len(warnings); i++ {
 		warn(warnings[i])
 	}

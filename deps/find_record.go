@@ -38,18 +38,14 @@ func (f *Finder) FindRecord(ctx context.Context, record masp.Dependency, names [
 	return nil, nil
 }
 
-func pinOf(name, version string, digest manifest.Digest) manifest.Dependency {
-	return manifest.Dependency{Name: name, Requirement: dependency.Exactly(version), Digest: &digest}
-}
-
 // offeredPins puts the packages of the record's name first. Any other may have been renamed.
 func (f *Finder) offeredPins(record masp.Dependency) []manifest.Dependency {
 	var likely, others []manifest.Dependency
 	for _, pkg := range f.offered {
 		if m := pkg.Manifest(); maspconv.StandsFor(m.Name, record.Name) {
-			likely = append(likely, pinOf(m.Name, m.Version, pkg.Digest()))
+			likely = append(likely, dependency.Pin(m.Name, m.Version, pkg.Digest()))
 		} else {
-			others = append(others, pinOf(m.Name, m.Version, pkg.Digest()))
+			others = append(others, dependency.Pin(m.Name, m.Version, pkg.Digest()))
 		}
 	}
 	return append(likely, others...)
@@ -64,9 +60,9 @@ func (f *Finder) publishedPins(ctx context.Context, record masp.Dependency, name
 		return errors.Is(err, registry.ErrNotFound) || errors.Is(err, registry.ErrOffline)
 	}
 	for _, name := range names {
-		m, err := published.Metadata(ctx, name, cmp.Or(record.Version, "0.0.0"))
+		m, err := published.Metadata(ctx, name, cmp.Or(record.Version, dependency.NoVersion))
 		if err == nil { // worth a look even if it states no Miden digest, or that of another container
-			pins = append(pins, pinOf(m.Name, m.Version, m.Digest))
+			pins = append(pins, dependency.Pin(m.Name, m.Version, m.Digest))
 			if m.MidenDigest != nil && *m.MidenDigest == record.Digest {
 				break
 			}
@@ -74,7 +70,7 @@ func (f *Finder) publishedPins(ctx context.Context, record masp.Dependency, name
 			return nil, err
 		}
 		if m, err = published.FindMidenDigest(ctx, name, record.Digest); err == nil {
-			return append(pins, pinOf(m.Name, m.Version, m.Digest)), nil
+			return append(pins, dependency.Pin(m.Name, m.Version, m.Digest)), nil
 		} else if !isAbsent(err) {
 			return nil, err
 		}
@@ -94,7 +90,7 @@ func (f *Finder) cachedPins(names []string) (pins []manifest.Dependency, err err
 			continue
 		}
 		if m := file.Manifest(); slices.Contains(names, m.Name) {
-			pins = append(pins, pinOf(m.Name, m.Version, file.Digest()))
+			pins = append(pins, dependency.Pin(m.Name, m.Version, file.Digest()))
 		}
 		_ = file.Close()
 	}

@@ -39,9 +39,6 @@ import (
 // CodePath is where a folder gets the forest.
 const CodePath = layout.CodeFolder + "/code" + layout.CodeExtension
 
-// noVersion is what a compiler writes when it was told no version.
-const noVersion = "0.0.0"
-
 // An Input is a .masp file, and what the author says of it. All but File is optional.
 type Input struct {
 	File                     string
@@ -112,7 +109,7 @@ func read(input Input) (*Package, error) {
 	if err := p.Manifest.Validate(); err != nil {
 		return nil, fmt.Errorf("%s: %w", input.File, err)
 	}
-	if p.Manifest.Version == noVersion && input.Version == "" {
+	if p.Manifest.Version == dependency.NoVersion && input.Version == "" {
 		p.warnOfNoVersion(upstream)
 	}
 	return p, nil
@@ -161,7 +158,7 @@ func (p *Package) describe(upstream *masp.Package) error {
 		m.About.Description = *text
 	}
 	for _, record := range p.Meta.Dependencies {
-		d := manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: dependency.Exactly(cmp.Or(record.Version, noVersion))}
+		d := manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: dependency.Exactly(cmp.Or(record.Version, dependency.NoVersion))}
 		if maspconv.NeedsNoPackage(p.Meta, record) || slices.Contains(input.Provided, record.Name) {
 			d.Provided = !dependency.IsStandard(d.Name)
 			p.Provided = append(p.Provided, record)
@@ -192,11 +189,11 @@ func (p *Package) Meet(record masp.Dependency, d manifest.Dependency) {
 }
 
 func (p *Package) warnOfNoVersion(upstream *masp.Package) {
-	problem := "its version is " + noVersion
+	problem := "its version is " + dependency.NoVersion
 	if upstream.Version == "" {
-		problem = "it has no version, so it gets " + noVersion
+		problem = "it has no version, so it gets " + dependency.NoVersion
 	}
-	if stated := p.witVersion(); stated != "" && stated != noVersion {
+	if stated := p.witVersion(); stated != "" && stated != dependency.NoVersion {
 		problem += ", though its WIT says " + stated
 	}
 	p.warnf("%s: %s; --version gives it one", p.Input.File, problem)

@@ -231,7 +231,7 @@ func (p *Package) updatedDependency(f *Folder, old, fresh manifest.Dependency) m
 		return old
 	}
 	asImported := slices.ContainsFunc(f.Meta.Dependencies, func(record masp.Dependency) bool {
-		return maspconv.StandsFor(old.Name, record.Name) && old.Requirement == dependency.Exactly(cmp.Or(record.Version, noVersion))
+		return maspconv.StandsFor(old.Name, record.Name) && old.Requirement == dependency.Exactly(cmp.Or(record.Version, dependency.NoVersion))
 	})
 	version := strings.TrimPrefix(fresh.Requirement, "=")
 	if old.Requirement != "" && !dependency.Admits(old.Requirement, version) &&

@@ -88,7 +88,7 @@ func pin(g *deps.Graph, e *deps.Edge) {
 
 // unlistedRecord reports a record that the manifest lacks, as in a folder that the first release imported.
 func (b *Build) unlistedRecord(record masp.Dependency) error {
-	line := DependencyLine(manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: dependency.Exactly(cmp.Or(record.Version, "0.0.0"))})
+	line := DependencyLine(manifest.Dependency{Name: maspconv.ManifestName(record.Name), Requirement: dependency.Exactly(cmp.Or(record.Version, dependency.NoVersion))})
 	err := diag.WithHint(fmt.Errorf("the code of %s was compiled against %s with Miden digest %s, which no dependency meets", b.manifest.ID(), safetext.Line(record.Name), record.Digest),
 		"add this line under [dependencies]: %s", line)
 	if b.opts.Dependencies.Strict || b.opts.Dependencies.Locked {

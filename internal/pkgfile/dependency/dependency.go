@@ -58,3 +58,11 @@ func Exactly(version string) string {
 	version, _, _ = strings.Cut(version, "+")
 	return "=" + version
 }
+
+// Pin returns the dependency that only one package meets.
+func Pin(name, version string, digest manifest.Digest) manifest.Dependency {
+	return manifest.Dependency{Name: name, Requirement: Exactly(version), Digest: &digest}
+}
+
+// NoVersion stands for the version of a .masp that has none. A compiler that was told no version writes it too.
+const NoVersion = "0.0.0"

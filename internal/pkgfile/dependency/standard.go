@@ -18,7 +18,7 @@ func IsStandard(name string) bool { return slices.Contains(standard, name) }
 // IsStandardRecord is [IsStandard] for a dependency record of a .masp file.
 // Older compilers recorded "std" and "base", with no version or at 0.0.0.
 func IsStandardRecord(name, version string) bool {
-	return IsStandard(name) || (name == "std" || name == "base") && (version == "" || version == "0.0.0")
+	return IsStandard(name) || (name == "std" || name == "base") && (version == "" || version == NoVersion)
 }
 
 // IsProvided reports whether the VM's host supplies d: it says so, or it names a

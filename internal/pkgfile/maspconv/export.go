@@ -9,6 +9,7 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/contract"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/supplement"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -184,7 +185,7 @@ func (ex *exporter) header() error {
 	if p.Description == nil && !meta.IsImported() && m.About.Description != "" {
 		p.Description = &m.About.Description
 	}
-	if meta.Unversioned && form.Artifact && m.Version == noVersion {
+	if meta.Unversioned && form.Artifact && m.Version == dependency.NoVersion {
 		p.Version = ""
 	}
 	if m.Kind == manifest.Program {

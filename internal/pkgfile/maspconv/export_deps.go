@@ -129,7 +129,7 @@ func (ex *exporter) recordNeeds(pkg *codec.Package) (outdated []masp.Dependency,
 		return nil, err
 	}
 	for _, record := range meta.Dependencies {
-		record.Version = cmp.Or(record.Version, noVersion)
+		record.Version = cmp.Or(record.Version, dependency.NoVersion)
 		if recordsHoldFor(ex.row, meta, pkg.MASTVersion()) {
 			ex.record(record)
 		} else {
@@ -181,7 +181,7 @@ func (ex *exporter) find(dep manifest.Dependency) (*codec.Package, error) {
 
 // recordPackage records p and, where a package lists its whole closure, all that p records.
 func (ex *exporter) recordPackage(p *masp.Package) {
-	record := masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, noVersion), Digest: digestFor(p, ex.row)}
+	record := masp.Dependency{Name: p.Name, Kind: p.Kind, Version: cmp.Or(p.Version, dependency.NoVersion), Digest: digestFor(p, ex.row)}
 	ex.record(record)
 	if ex.row.Digest != release.DependencyDigest || ex.keepsImportedRecords() && slices.Contains(ex.meta.Dependencies, record) {
 		return

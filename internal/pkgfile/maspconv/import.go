@@ -15,14 +15,12 @@ import (
 	"github.com/midenpkg/midenpkg/internal/base/pathrule"
 	"github.com/midenpkg/midenpkg/internal/miden/masmpath"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
+	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/manifest"
 	"github.com/midenpkg/midenpkg/masp"
 	"github.com/midenpkg/midenpkg/mast"
 )
-
-// noVersion stands in a manifest for the version that a MASP 3 package may lack.
-const noVersion = "0.0.0"
 
 // Imported is all of a package folder but the WIT.
 type Imported struct {
@@ -48,7 +46,7 @@ func Import(p *masp.Package, keepDebug bool) (*Imported, error) {
 	canonical := indexRoots(forest, nil)
 	named := release.ReadingForest(uint8(forest.Version())).Last().Has(release.NamedTypes)
 	im := &importer{p: p, form: release.ContainerOf(uint8(p.Format)), canonical: canonical, original: indexRoots(p.Forest(), canonical), Imported: Imported{
-		Manifest: &manifest.Manifest{Name: ManifestName(p.Name), Version: cmp.Or(p.Version, noVersion)},
+		Manifest: &manifest.Manifest{Name: ManifestName(p.Name), Version: cmp.Or(p.Version, dependency.NoVersion)},
 		Forest:   forest,
 		Meta: &maspmeta.File{
 			Name: p.Name, Kind: &p.Kind, Description: p.Description, Digest: p.Digest(), DebugVersion: p.DebugVersion(), OmitWIT: true,
