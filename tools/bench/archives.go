@@ -21,7 +21,8 @@ func archiveSuite(b *bench) {
 	b.compare(extract("the same as zip", "src.zip"),
 		command{label: "`unzip`", line: "unzip -q src.zip -d out", goal: 0.4},
 		command{label: "bsdtar", line: "bsdtar -xf src.zip -C out"})
-	b.compare(command{label: "`build` with that tree as docs", line: "midenpkg build site -o out"},
+	// Go's tests hold private keys.
+	b.compare(command{label: "`build` with that tree as docs", line: "midenpkg build site -o out --allow-secrets"},
 		command{label: "`zip -r`", line: "zip -qr out/docs.zip site/etc/docs", goal: 0.35})
 }
 
