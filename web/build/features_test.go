@@ -27,6 +27,10 @@ func (p page) offersASample() {
 	p.drop("empty.mpkg", nil) // which leaves the page empty
 	p.want("the verdict", p.settle("#status", func() { run(p.tab, chromedp.Click(chromedp.CSS("#sample"))) }), "✓ Verifies")
 	p.want("the page", p.text("#report"), "examples/calculator", "export main", "examples/mathlib")
+	p.resize(narrow, "light")
+	p.want("the lines of the version in the title", p.eval(`const range = new Range();
+		range.selectNode([...$("#summary h2").childNodes].find((node) => node.data?.includes("0.1.0")));
+		return range.getClientRects().length + " line"`), "1 line")
 	p.picture("sample")
 }
 

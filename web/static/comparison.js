@@ -1,6 +1,6 @@
 // @ts-check
 // Turns the comparison of two packages into the page's cards.
-import { card, code, element, problem, tableCard, tag } from "./dom.js";
+import { breakable, card, code, element, problem, tableCard, tag } from "./dom.js";
 
 /** @import { Change, Comparison, Header } from "./midenpkg.js" */
 /** @import { Child } from "./dom.js" */
@@ -23,7 +23,7 @@ export function comparisonCards(c, fileNames, swap) {
   const partial = c.old.format !== c.new.format && element("p", "note", "The formats differ, so only metadata, exports, contracts, code and segments are compared.");
   const areas = [...new Set(c.changes.map((change) => change.area))];
   return [
-    card("summary", [`${identity(c.old)} → ${identity(c.new)}`], [button], sides, partial, ...c.warnings.map(problem)),
+    card("summary", breakable(`${identity(c.old)} → ${identity(c.new)}`), [button], sides, partial, ...c.warnings.map(problem)),
     ...areas.map((area) => tableCard(area[0].toUpperCase() + area.slice(1), c.changes.filter((change) => change.area === area), [
       { title: "Change", cell: (change) => [element("span", `action ${change.action}`, change.action), " ", code(plainName(change)), impactTag(change)] },
       { title: "Details", cell: details },

@@ -41,11 +41,11 @@ export function element(tag, className, ...children) {
 export const code = (text) => text && element("code", "", text);
 
 /**
- * Lets a long snake_case name or a path wrap between its words, if it has only a few.
+ * Lets a long snake_case name or a path wrap between its words and before its version, if it has only a few.
  * @type {(name: string) => Child[]}
  */
 export function breakable(name) {
-  const words = name.split(/(?<=_|::|\/)/, 17);
+  const words = name.split(/(?<=_|::|\/)|(?=@)/, 17);
   return words.length > 16 ? [name] : words.flatMap((word) => [word, element("wbr", "")]);
 }
 

@@ -156,7 +156,7 @@ function summaryCard(d, fileName) {
   const list = element("dl", "", ...facts.flatMap(([name, value]) => (value ? [element("dt", "", name), element("dd", "", value)] : [])));
   const description = d.description || component?.description;
   const kind = d.contract?.kind ?? d.kind;
-  return card("summary", [identity(d)], [kind && tag(kind), d.docs && tag("docs"), d.debug && tag("debug")],
+  return card("summary", breakable(identity(d)), [kind && tag(kind), d.docs && tag("docs"), d.debug && tag("debug")],
     description && element("p", "lead", description), list, ...[...d.problems, ...d.warnings, ...(d.contract?.problems ?? [])].map(problem));
 }
 
