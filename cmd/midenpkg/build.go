@@ -69,7 +69,7 @@ by the host. If a toolchain is installed, the code is checked against it.`,
 	addDependencyFlags(cmd)
 	addArchiveFlags(cmd)
 	links := set.Lookup("links")
-	links.Usage, links.DefValue = "the `RULE` deny refuses an archive with symbolic links; any other copies what they lead to", ""
+	links.Usage, links.DefValue = "with `deny`, refuse an archive that has symbolic links (default: copy what they lead to)", ""
 	addJSONFlag(cmd)
 	return cmd
 }

@@ -52,6 +52,8 @@ func execute(ctx context.Context, root *cobra.Command) (*cobra.Command, error) {
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		err = helpErr
+	} else if cmd.Name() == "help" {
+		cmd = root // whose help lists the commands that exist
 	}
 	if unprinted, ok := err.(*fs.PathError); ok { //nolint:errorlint // a command's own errors come wrapped
 		return cmd, failure{unprinted}
