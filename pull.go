@@ -193,6 +193,9 @@ func (p *puller) stagePackage(_ context.Context, out *outputFolder, entry *vendo
 		}
 	}
 	pulled.Signature, err = out.addSignature(file+signing.Suffix, signature)
+	if err == nil && pulled.Signature == "" {
+		p.Warn(fmt.Sprintf("the signature by key %s is not saved, because %s holds something else", signature.KeyID(), safetext.Line(pulled.Path+signing.Suffix)))
+	}
 	return []Pulled{pulled}, err
 }
 

@@ -48,7 +48,12 @@ func (o *outputFolder) add(name string, kind *filekind.Kind, content *io.Section
 		return "", err
 	}
 	if _, err := os.Lstat(path); err == nil && !o.force {
-		return "", diag.WithHint(fmt.Errorf("%s: %w, with other bytes", path, fs.ErrExist), "--force replaces it")
+		hint := "--force replaces it"
+		if kind == filekind.Mpkg { // its file name holds the version
+			hint = "a published version never changes, so this file is your own build, or came from another registry, or one of the two was tampered with; " +
+				"pull into another folder with -o, and compare them with `midenpkg diff`"
+		}
+		return "", diag.WithHint(fmt.Errorf("%s: %w, with other bytes", path, fs.ErrExist), "%s", hint)
 	}
 	return path, o.write(path, content)
 }

@@ -107,6 +107,10 @@ func (f *Finder) checkKeys(ctx context.Context, keyed *folder, pkg *codec.Packag
 	m := pkg.Manifest()
 	n := &Node{Name: m.Name, Version: m.Version, Digest: pkg.Digest(), Source: FromRegistry}
 	_, err := f.session.requiredSignatures(ctx, keyed, n)
+	if errors.Is(err, registry.ErrNotFound) {
+		// Opaque, or callers would take the package for one that is merely absent.
+		return diag.WithHint(fmt.Errorf("a signature of %s is required, and only a registry can supply it: %w", n.ID(), diag.Opaque(err)), "publish that package with its signature first")
+	}
 	return err
 }
 

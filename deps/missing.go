@@ -65,7 +65,7 @@ func (g *Graph) reportMissing(cs *candidateSource) error {
 
 func notFound(text string) error {
 	return diag.WithHint(sentinelError{errors.New(text), ErrNotFound},
-		"publish it, name its registry with --registry, give it a `path`, or put its .mpkg file in etc/vendor")
+		"publish it, name its registry with --registry, or put its .mpkg file in etc/vendor; a manifest.toml can also give it a `path`")
 }
 
 // checkPin fails if a pin that nothing meets is wrong rather than merely absent:

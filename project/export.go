@@ -80,7 +80,7 @@ func (w *workspace) exportOne(g *deps.Graph, n *deps.Node) (*maspFile, error) {
 		return nil, err
 	}
 	if _, err := maspconv.CheckVM(n.Package, w.vm); err != nil {
-		return nil, diag.WithHint(fmt.Errorf("%s: %w", n.ID(), err), "`midenpkg update %s` looks for a version that Miden VM %s loads; --vm names another release", n.Name, w.vm)
+		return nil, diag.WithHint(fmt.Errorf("%s: %w", n.ID(), err), "`midenpkg update` looks for versions that Miden VM %s loads; --vm names another release", w.vm)
 	}
 	find := func(d manifest.Dependency) (*codec.Package, error) { return g.Find(d), nil }
 	exported, err := maspconv.Export(n.Package, maspconv.Options{VM: &w.vm, Find: find})

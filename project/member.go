@@ -70,7 +70,12 @@ func (m *member) removeRequirement(name string) (manifest.Dependency, error) {
 		names = append(names, d.Name)
 	}
 	err := fmt.Errorf("%s has no requirement %s under [%s]", m.Path, name, strings.Join(m.RequirementsPath(), "."))
-	if near := diag.Suggest(name, names); near != "" {
+	near := diag.Suggest(name, names)
+	// The entry under [dependencies] has the Miden name, without the namespace.
+	if i := slices.IndexFunc(names, func(full string) bool { return path.Base(full) == name }); i >= 0 {
+		near = names[i]
+	}
+	if near != "" {
 		err = diag.WithHint(err, "did you mean %s?", near)
 	}
 	return manifest.Dependency{}, err
