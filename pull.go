@@ -10,6 +10,7 @@ import (
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
 	"github.com/midenpkg/midenpkg/deps/registry"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 	"github.com/midenpkg/midenpkg/internal/base/safetext"
 	"github.com/midenpkg/midenpkg/internal/miden/release"
@@ -201,11 +202,11 @@ func (p *puller) stagePackage(_ context.Context, out *outputFolder, entry *vendo
 
 // stageClosure resolves the package as the one dependency of an empty folder, so that every rule of a build holds.
 func (p *puller) stageClosure(ctx context.Context, out *outputFolder, entry *vendorcache.Entry, m *registry.Metadata) (pulled []Pulled, _ error) {
-	empty, err := os.MkdirTemp("", "midenpkg-pull-")
+	empty, err := atomicfs.StageDir(os.TempDir())
 	if err != nil {
 		return nil, err
 	}
-	defer os.Remove(empty)
+	defer empty.Discard()
 	wanted := manifest.Dependency{Name: m.Name, Requirement: m.Version, Digest: &m.Digest}
 	if p.Key != nil {
 		wanted.Key = p.Key.String()
@@ -214,7 +215,7 @@ func (p *puller) stageClosure(ctx context.Context, out *outputFolder, entry *ven
 	if p.vm != nil {
 		options.VM = p.vm.String()
 	}
-	graph, err := deps.Resolve(ctx, empty, &manifest.Manifest{Name: "midenpkg-pull", Version: "0.0.0", Dependencies: []manifest.Dependency{wanted}}, options)
+	graph, err := deps.Resolve(ctx, empty.Path(), &manifest.Manifest{Name: "midenpkg-pull", Version: "0.0.0", Dependencies: []manifest.Dependency{wanted}}, options)
 	if err != nil {
 		return nil, err
 	}

@@ -16,6 +16,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
 	"github.com/midenpkg/midenpkg/builder/internal/source"
@@ -99,7 +100,7 @@ func sourceOptions(opts Options, toolchain *sysroot.Sysroot) source.Options {
 	return source.Options{Dependencies: opts.Dependencies, Sysroot: toolchain, AllowSecrets: opts.AllowSecrets, Label: opts.Label, Warn: opts.Warn, Progress: opts.Progress}
 }
 
-// outputs are package files that take their names together. Always defer discard.
+// outputs are files that take their names together. Always defer discard.
 type outputs struct {
 	batch  atomicfs.Batch
 	prunes []func()
@@ -108,9 +109,27 @@ type outputs struct {
 
 func (o *outputs) discard() {
 	o.batch.Discard()
-	for _, prune := range o.prunes {
+	for _, prune := range slices.Backward(o.prunes) {
 		prune()
 	}
+}
+
+// create also makes the file's folder, which discard takes away again if it stays empty.
+func (o *outputs) create(path string) (*atomicfs.File, error) {
+	prune, err := atomicfs.MakeFolder(filepath.Dir(path))
+	if err != nil {
+		return nil, err
+	}
+	o.prunes = append(o.prunes, prune)
+	return o.batch.Create(path, 0o666)
+}
+
+func (o *outputs) addBytes(path string, data []byte) error {
+	file, err := o.create(path)
+	if err == nil {
+		_, err = file.Write(data)
+	}
+	return err
 }
 
 // add has encode write the package that m describes. output is as in [Options].
@@ -123,12 +142,7 @@ func (o *outputs) add(output string, m *manifest.Manifest, encode func(codec.Out
 	if err != nil {
 		return nil, nil, err
 	}
-	prune, err := atomicfs.MakeFolder(filepath.Dir(path))
-	if err != nil {
-		return nil, nil, err
-	}
-	o.prunes = append(o.prunes, prune)
-	file, err := o.batch.Create(path, 0o666)
+	file, err := o.create(path)
 	if err != nil {
 		return nil, nil, err
 	}

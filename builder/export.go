@@ -92,10 +92,10 @@ type ExportResult struct {
 // Export verifies pkg and writes it as a .masp file, in the container that
 // the chosen release reads. After an error nothing has changed.
 func Export(ctx context.Context, pkg *codec.Package, opts ExportOptions) (*ExportResult, error) {
-	return export(ctx, pkg, nil, opts)
+	return export(ctx, pkg, nil, func() error { return nil }, opts)
 }
 
-func export(ctx context.Context, pkg *codec.Package, graph *deps.Graph, opts ExportOptions) (*ExportResult, error) {
+func export(ctx context.Context, pkg *codec.Package, graph *deps.Graph, writeLock func() error, opts ExportOptions) (*ExportResult, error) {
 	target := outputPath(opts.Output, pkg.Manifest())
 	if target != opts.Output { // a folder was named
 		target = filepath.Join(filepath.Dir(target), strings.ReplaceAll(pkg.Manifest().Name, "/", "-")+".masp")
@@ -131,6 +131,10 @@ func export(ctx context.Context, pkg *codec.Package, graph *deps.Graph, opts Exp
 	p := exported.Package
 	data, err := exported.Encode()
 	if err != nil {
+		return nil, err
+	}
+	// The lock goes first, since a second run refuses a target that exists, and would never get to it.
+	if err := writeLock(); err != nil {
 		return nil, err
 	}
 	if err := writeExport(ctx, target, data, opts.Force); err != nil {

@@ -3,12 +3,12 @@ package builder
 import (
 	"context"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/midenpkg/midenpkg/builder/internal/source"
 	"github.com/midenpkg/midenpkg/codec"
 	"github.com/midenpkg/midenpkg/deps"
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/sysroot"
 	"github.com/midenpkg/midenpkg/manifest"
@@ -16,7 +16,7 @@ import (
 
 // ExportFolder builds the package folder dir and exports the result, without
 // keeping the .mpkg. Each dependency is the one that the folder's lock and keys
-// allow. Like [Build], it brings the lock up to date if it succeeds.
+// allow. Like [Build], it brings the lock up to date just before it writes its result.
 func ExportFolder(ctx context.Context, dir string, opts ExportOptions) (*ExportResult, error) {
 	b, err := source.Open(dir, sourceOptions(Options{Dependencies: opts.Dependencies, AllowSecrets: true, Warn: opts.Warn}, sysroot.New("")))
 	if err != nil {
@@ -27,24 +27,16 @@ func ExportFolder(ctx context.Context, dir string, opts ExportOptions) (*ExportR
 	if err != nil {
 		return nil, err
 	}
-	file, err := os.CreateTemp("", "midenpkg-export-*")
+	file, err := atomicfs.CreateTemporary()
 	if err != nil {
 		return nil, err
 	}
-	// Where the system allows, the file has no name from here on, so a kill leaves nothing.
-	if os.Remove(file.Name()) != nil {
-		defer os.Remove(file.Name())
-	}
-	defer file.Close()
+	defer file.Discard()
 	pkg, err := b.EncodeOnly(ctx, file, contents)
 	if err != nil {
 		return nil, err
 	}
-	result, err := export(ctx, pkg, b.Graph(), opts)
-	if err != nil {
-		return nil, err
-	}
-	return result, b.WriteLock()
+	return export(ctx, pkg, b.Graph(), b.WriteLock, opts)
 }
 
 // A packageFinder finds the packages behind the dependencies of an export.

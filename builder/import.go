@@ -3,16 +3,8 @@ package builder
 import (
 	"context"
 	"fmt"
-	"maps"
-	"os"
-	"path/filepath"
-	"slices"
 
 	"github.com/midenpkg/midenpkg/builder/internal/compiled"
-	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
-	"github.com/midenpkg/midenpkg/internal/base/diag"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/layout"
-	"github.com/midenpkg/midenpkg/internal/pkgfile/maspmeta"
 	"github.com/midenpkg/midenpkg/mast"
 )
 
@@ -101,70 +93,15 @@ func ImportAll(ctx context.Context, files []string, opts ImportOptions) ([]*Impo
 	if err != nil {
 		return nil, err
 	}
+	if err := writeImports(ctx, imports); err != nil {
+		return nil, err
+	}
 	var results []*ImportResult
 	for _, im := range imports {
-		if err := im.write(ctx); err != nil {
-			return nil, err
-		}
 		warnAll(opts.Warn, im.warnings(len(files) > 1))
 		results = append(results, im.result())
 	}
 	return results, nil
-}
-
-func (im *folderImport) write(ctx context.Context) error {
-	if im.update != nil {
-		return im.writeUpdate()
-	}
-	files, err := im.Files()
-	if err != nil {
-		return err
-	}
-	stage, err := atomicfs.StageDirAll(filepath.Dir(im.target))
-	if err != nil {
-		return err
-	}
-	defer stage.Discard()
-	for name, data := range files {
-		file := filepath.Join(stage.Path(), filepath.FromSlash(name))
-		if err = os.MkdirAll(filepath.Dir(file), 0o777); err == nil {
-			err = os.WriteFile(file, data, 0o666)
-		}
-		if err != nil {
-			return fmt.Errorf("write %s: %w", filepath.Join(im.target, filepath.FromSlash(name)), diag.Cause(err))
-		}
-	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	return commitFolder(stage, im.target, im.replace)
-}
-
-// writeUpdate changes etc/masp.toml last. Until then the folder reads as the old import, so a killed update can be run again.
-func (im *folderImport) writeUpdate() error {
-	var batch atomicfs.Batch
-	defer batch.Discard()
-	for _, name := range im.update.Remove {
-		if err := batch.Remove(filepath.Join(im.target, filepath.FromSlash(name))); err != nil {
-			return err
-		}
-	}
-	const last = layout.ExtrasFolder + "/" + maspmeta.Path
-	names := slices.DeleteFunc(slices.Sorted(maps.Keys(im.update.Write)), func(name string) bool { return name == last })
-	for _, name := range append(names, last) {
-		target := filepath.Join(im.target, filepath.FromSlash(name))
-		if err := os.MkdirAll(filepath.Dir(target), 0o777); err != nil {
-			return err
-		}
-		file, err := batch.Create(target, 0o666)
-		if err != nil {
-			return err
-		}
-		if _, err := file.Write(im.update.Write[name]); err != nil {
-			return err
-		}
-	}
-	return batch.Commit()
 }
 
 func (im *folderImport) warnings(nameFile bool) []string {

@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/pkgfile/dependency"
 	"github.com/midenpkg/midenpkg/manifest"
 )
@@ -187,14 +187,14 @@ func (s *session) build(ctx context.Context, f *folder) (*builtPath, error) {
 }
 
 // createTemporary makes a file that ends with the session, or with the process where the system allows.
-func (s *session) createTemporary() (*os.File, error) {
-	file, err := os.CreateTemp("", "midenpkg-path-*")
+func (s *session) createTemporary() (*atomicfs.File, error) {
+	file, err := atomicfs.CreateTemporary()
 	if err != nil {
 		return nil, err
 	}
-	s.onClose(file.Close)
-	if os.Remove(file.Name()) != nil {
-		s.onClose(func() error { return os.Remove(file.Name()) })
-	}
+	s.onClose(func() error {
+		file.Discard()
+		return nil
+	})
 	return file, nil
 }

@@ -39,6 +39,7 @@ func (f depsFolder) check() error {
 
 // write makes packages the folder's only .masp files. It returns those that took the place of other bytes.
 func (f depsFolder) write(packages []*maspFile) (replaced []*maspFile, err error) {
+	atomicfs.Sweep(filepath.Dir(f.ignorePath()))
 	atomicfs.Sweep(f.pathOf(""))
 	if len(packages) > 0 {
 		if err := os.MkdirAll(f.pathOf(""), 0o777); err != nil {

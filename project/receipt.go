@@ -38,7 +38,9 @@ func (w *workspace) receipt(cache *vendorcache.Cache) *receipt {
 		return nil
 	}
 	name := sha256.Sum256([]byte(root))
-	return &receipt{w, cache, filepath.Join(cache.Dir(), receiptsFolder, hex.EncodeToString(name[:]))}
+	dir := filepath.Join(cache.Dir(), receiptsFolder)
+	atomicfs.Sweep(dir) // a run that finds its receipt in order writes none
+	return &receipt{w, cache, filepath.Join(dir, hex.EncodeToString(name[:]))}
 }
 
 // covers reports whether g is installed, and is in the cache for the commands that follow.

@@ -271,7 +271,8 @@ func isNewer(a, b string) bool {
 func (p *Package) keepAuthorsWIT(f *Folder, files map[string][]byte) {
 	present, err := f.read(source.WITFile)
 	before := f.importedWIT()
-	if err == nil && slices.ContainsFunc(before, func(text []byte) bool { return sameWIT(text, present) }) {
+	// An update that was killed may have written the new text already.
+	if err == nil && (sameWIT(p.WIT, present) || slices.ContainsFunc(before, func(text []byte) bool { return sameWIT(text, present) })) {
 		return
 	}
 	delete(files, source.WITFile)

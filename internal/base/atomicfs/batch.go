@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 )
 
 // A Batch replaces or removes a few files that belong together. After an error
@@ -48,18 +49,20 @@ func (b *Batch) Commit() error {
 		}
 	}
 	var undos []func()
-	for i, s := range b.steps {
-		undo := func() {}
-		if i < len(b.steps)-1 {
-			undo = s.prepareUndo()
+	for _, s := range b.steps[:max(0, len(b.steps)-1)] { // the last step is never undone
+		undo, err := s.prepareUndo()
+		if err != nil {
+			return WriteError(s.target, err)
 		}
+		undos = append(undos, undo)
+	}
+	for i, s := range b.steps {
 		if err := s.apply(); err != nil {
-			for _, undo := range slices.Backward(undos) {
+			for _, undo := range slices.Backward(undos[:i]) {
 				undo()
 			}
 			return WriteError(s.target, err)
 		}
-		undos = append(undos, undo)
 	}
 	return nil
 }
@@ -78,12 +81,15 @@ func (s step) apply() error {
 	return rename(s.scratch.result(), s.target)
 }
 
-// prepareUndo keeps the old file as a hard link, which takes no room. On a file
-// system without links, the old file cannot be put back.
-func (s step) prepareUndo() func() {
+// prepareUndo keeps the old file as a hard link, which takes only the room of its
+// name. On a file system without links, the old file cannot be put back.
+func (s step) prepareUndo() (undo func(), err error) {
 	kept := filepath.Join(s.scratch.dir, keptName)
-	if err := os.Link(s.target, kept); errors.Is(err, fs.ErrNotExist) {
-		return func() { _ = os.Remove(s.target) }
+	switch err := os.Link(s.target, kept); {
+	case errors.Is(err, fs.ErrNotExist):
+		return func() { _ = os.Remove(s.target) }, nil
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+		return nil, err
 	}
-	return func() { _ = rename(kept, s.target) }
+	return func() { _ = rename(kept, s.target) }, nil
 }

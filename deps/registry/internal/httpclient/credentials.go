@@ -1,17 +1,22 @@
 package httpclient
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
+	"syscall"
 
 	"oras.land/oras-go/v2/registry/remote/auth"
 	"oras.land/oras-go/v2/registry/remote/credentials"
 
+	"github.com/midenpkg/midenpkg/internal/base/atomicfs"
 	"github.com/midenpkg/midenpkg/internal/base/diag"
 )
 
@@ -90,7 +95,7 @@ func (c *Client) Login(ctx context.Context, user, password string) (plainFile st
 		return "", err
 	}
 	address := credentials.ServerAddressFromRegistry(c.host)
-	if err := store.Put(ctx, address, login); err != nil {
+	if err := editStore(store, func(s credentials.Store) error { return s.Put(ctx, address, login) }); err != nil {
 		return "", fmt.Errorf("cannot store the credentials: %s", c.secrets.scrub(err.Error()))
 	}
 	if file, err := credentials.NewFileStore(store.ConfigPath()); err == nil {
@@ -111,7 +116,7 @@ func (c *Client) Logout(ctx context.Context) (removed bool, err error) {
 	if login, err := store.Get(ctx, address); err == nil && login == auth.EmptyCredential {
 		return false, nil
 	}
-	if err := store.Delete(ctx, address); err != nil {
+	if err := editStore(store, func(s credentials.Store) error { return s.Delete(ctx, address) }); err != nil {
 		return false, fmt.Errorf("cannot remove the credentials: %s", c.secrets.scrub(err.Error()))
 	}
 	return true, nil
@@ -121,9 +126,58 @@ func (c *Client) credentialStore() (*credentials.DynamicStore, error) {
 	if dockerFolder() == "" {
 		return nil, diag.WithHint(errors.New("there is no home folder to keep credentials in"), "set DOCKER_CONFIG to a folder")
 	}
-	store, err := credentials.NewStoreFromDocker(credentials.StoreOptions{AllowPlaintextPut: true, DetectDefaultNativeStore: true})
+	atomicfs.Sweep(dockerFolder()) // what a killed login left may hold a password
+	store, err := credentials.NewStoreFromDocker(writableStore)
 	if err != nil {
 		return nil, diag.WithHint(fmt.Errorf("%s is damaged or cannot be read", filepath.Join(dockerFolder(), "config.json")), "mend it, or move it away")
 	}
 	return store, nil
+}
+
+var writableStore = credentials.StoreOptions{AllowPlaintextPut: true, DetectDefaultNativeStore: true}
+
+// editStore has edit work on a copy of the store's file, in a scratch folder. The library writes
+// through a temporary file with every password in it, which nothing would remove after a kill.
+func editStore(store *credentials.DynamicStore, edit func(credentials.Store) error) error {
+	path := store.ConfigPath()
+	old, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		old, err = []byte("{}"), os.MkdirAll(filepath.Dir(path), 0o700)
+	}
+	var stage *atomicfs.Dir
+	if err == nil {
+		stage, err = atomicfs.StageDir(filepath.Dir(path))
+	}
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+		return edit(store) // a credential helper needs no file
+	}
+	if err != nil {
+		return err
+	}
+	defer stage.Discard()
+	edited, err := editCopy(filepath.Join(stage.Path(), filepath.Base(path)), old, edit)
+	if onFile, ok := errors.AsType[*fs.PathError](err); ok && strings.HasPrefix(onFile.Path, stage.Path()) {
+		return atomicfs.WriteError(path, onFile)
+	}
+	if onRename, ok := errors.AsType[*os.LinkError](err); ok {
+		return atomicfs.WriteError(path, onRename)
+	}
+	if err != nil || bytes.Equal(edited, old) {
+		return err
+	}
+	return atomicfs.WriteFile(path, edited, 0o600)
+}
+
+func editCopy(path string, content []byte, edit func(credentials.Store) error) ([]byte, error) {
+	if err := os.WriteFile(path, content, 0o600); err != nil {
+		return nil, err
+	}
+	store, err := credentials.NewStore(path, writableStore)
+	if err != nil {
+		return nil, err
+	}
+	if err := edit(store); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(path)
 }
