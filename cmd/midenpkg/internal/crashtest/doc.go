@@ -7,6 +7,6 @@
 //
 //	go test ./cmd/midenpkg/internal/crashtest -v -exhaustive
 //
-// A new writing command needs an entry in scenarios_test.go, and a new limit
-// one in the limits test of its format.
+// A new writing command needs an entry in one of the scenarios files, and a new
+// limit one in the limits test of its format.
 package crashtest

@@ -34,7 +34,7 @@ func TestFaults(t *testing.T) {
 		} {
 			r.Run(fault.name, func(t *testing.T) {
 				own := *r
-				own.sandbox = &sandbox{T: t, root: r.root}
+				own.sandbox = &sandbox{T: t, root: r.root, variables: r.variables, stdin: r.stdin}
 				fault.test(&own)
 			})
 		}
@@ -49,6 +49,7 @@ func killAtEachPoint(r *rehearsal) {
 		}
 		now, _ := r.observe()
 		r.wantNoHalves("killed "+where, now)
+		r.wantMended("killed " + where)
 		r.wantRecovery("killed " + where)
 	}
 }
@@ -77,6 +78,7 @@ func denySpace(r *rehearsal, s sample, later func(call) syscall.Errno) {
 			r.Errorf("%s: want status 1, the user's file and the cause: %v", when, got)
 		}
 		r.wantOld(when)
+		r.wantMended(when)
 	}
 }
 
@@ -101,8 +103,12 @@ func interruptAtEachPoint(r *rehearsal) {
 		switch when := "interrupted " + where; got.status {
 		case 0:
 			r.wantNew(when + ", status 0")
-		case 130:
-			r.wantOld(when)
+		case 130: // on a busy machine, a command's grace can run out between its last write and its end
+			if now, _ := r.observe(); len(now.differences(r.new)) == 0 {
+				r.wantNew(when)
+			} else {
+				r.wantOld(when)
+			}
 		default:
 			r.Errorf("%s: %v", when, got)
 		}
@@ -122,6 +128,7 @@ func TestReadingCommandsNoticeFullOutput(t *testing.T) {
 	for _, line := range []string{
 		"--version", "--help", "help build", "archive", "completion bash", "inspect app.mpkg", "inspect app.mpkg --json", "verify app.mpkg",
 		"cat app.mpkg etc/notes.txt", "diff app.mpkg app.mpkg", "tree app", "cache verify", "plugin list",
+		"sbom app", "outdated app", "search", "info demo/top", "config",
 		"archive list app.tar", "archive list app.tar --json", "archive tree app.tar --json",
 	} {
 		s.wantFullOutputNoticed(line)

@@ -51,6 +51,9 @@ func (s *sandbox) start(line string, c conditions) *process {
 	c.Trap = c.meddle != nil
 	p := &process{Cmd: exec.Command(binary(s.T), strings.Fields(line)...), line: line, served: make(chan struct{})}
 	p.Dir, p.Env, p.Stdout, p.Stderr = s.path(""), s.environment(), &p.stdout, &p.stderr
+	if s.stdin != "" {
+		p.Stdin = strings.NewReader(s.stdin)
+	}
 	if c.stdout != nil {
 		p.Stdout = c.stdout
 	}

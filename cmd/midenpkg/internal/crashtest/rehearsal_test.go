@@ -21,6 +21,8 @@ type scenario struct {
 	results []string
 	// kept are the results that a failure may leave new, since they are of use alone.
 	kept []string
+	// mend is a command that, after any fault, must leave the work folder all old or all new.
+	mend string
 	// random results differ in each run, so only their sizes are compared.
 	random bool
 	// slow ones are left to -exhaustive.
@@ -40,7 +42,7 @@ type rehearsal struct {
 
 // forEachScenario rehearses each scenario, then hands it to test.
 func forEachScenario(t *testing.T, test func(*rehearsal)) {
-	for _, sc := range scenarios {
+	for _, sc := range slices.Concat(scenarios, compiledScenarios, registryScenarios) {
 		if sc.slow && !*exhaustive {
 			continue
 		}
@@ -137,9 +139,15 @@ func (r *rehearsal) points(counts func(call) bool, s sample) (points []int) {
 	return points
 }
 
+// receipts only save time, so a run may do without writing one.
+const receipts = "home/vendor-cache/projects"
+
 func (r *rehearsal) observe() (snapshot, []string) {
 	state, scratch := r.snapshot()
 	for name, file := range state {
+		if isWithin(name, receipts) {
+			delete(state, name)
+		}
 		if r.random && slices.Contains(r.results, name) && file != r.start[name] {
 			state[name] = item{file.mode, fmt.Sprint(len(file.content), " new bytes")}
 		}
@@ -194,6 +202,24 @@ func (r *rehearsal) wantOld(when string) {
 	})
 	if left := slices.Concat(changed, scratch); len(left) > 0 {
 		r.Errorf("%s: %q changed or is left", when, left)
+	}
+}
+
+// wantMended runs the scenario's mend, if it has one.
+func (r *rehearsal) wantMended(when string) {
+	r.Helper()
+	if r.mend == "" {
+		return
+	}
+	if got := r.try(r.mend); got.status != 0 {
+		r.Errorf("%s, the mend: %v", when, got)
+		return
+	}
+	now, _ := r.observe()
+	outsideWork := func(name string) bool { return !isWithin(name, "work") }
+	notOld, notNew := slices.DeleteFunc(now.differences(r.old), outsideWork), slices.DeleteFunc(now.differences(r.new), outsideWork)
+	if len(notOld) > 0 && len(notNew) > 0 {
+		r.Errorf("%s, after the mend: %q are not old, and %q are not new", when, notOld, notNew)
 	}
 }
 

@@ -16,6 +16,7 @@ type sandbox struct {
 	*testing.T
 	root      string
 	variables []string // added to the environment
+	stdin     string
 }
 
 func newSandbox(t *testing.T) *sandbox {

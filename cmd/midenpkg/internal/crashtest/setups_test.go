@@ -58,11 +58,16 @@ func withProfiles(s *sandbox) {
 	testenv.Check(s.T, os.CopyFS(s.path("arch"), os.DirFS(testenv.Root(s.T, "examples", "archive-profiles", "arch"))))
 }
 
-func withMASP(s *sandbox) {
-	data, err := os.ReadFile(testenv.Root(s.T, "testdata", "vm0.23", "library.masp"))
-	testenv.Check(s.T, err)
-	s.write("a.masp", string(data))
+// withFixture copies a file from testdata.
+func withFixture(from, to string) func(*sandbox) {
+	return func(s *sandbox) {
+		data, err := os.ReadFile(testenv.Root(s.T, "testdata", from))
+		testenv.Check(s.T, err)
+		s.write(to, string(data))
+	}
 }
+
+func withMASP(s *sandbox) { withFixture("vm0.23/library.masp", "a.masp")(s) }
 
 func withImportedPackage(s *sandbox) {
 	withMASP(s)
