@@ -178,6 +178,7 @@ func (f *folder) writeCatalog(ctx context.Context, name string) error {
 // writeSignatureList lists the signatures that are stored, and those that are about to be.
 func (f *folder) writeSignatureList(m *Metadata, coming ...*signing.Signature) error {
 	dir := f.path(signaturesPath(m))
+	atomicfs.Sweep(dir) // a list that is right is not written again
 	stored, _, err := sigdir.Read(dir)
 	if err != nil || len(stored)+len(coming) == 0 {
 		return err
