@@ -21,6 +21,8 @@ type scenario struct {
 	results []string
 	// kept are the results that a failure may leave new, since they are of use alone.
 	kept []string
+	// growing is a file that gains a line for each result, so it may hold the first lines of the new one.
+	growing string
 	// mend is a command that, after any fault, must leave the work folder all old or all new.
 	mend string
 	// random results differ in each run, so only their sizes are compared.
@@ -160,6 +162,9 @@ func (r *rehearsal) wantNoHalves(when string, now snapshot) {
 	r.Helper()
 	notOld, notNew := now.differences(r.old), now.differences(r.new)
 	for _, name := range notOld {
+		if text := now[name].content; name == r.growing && strings.HasSuffix(text, "\n") && strings.HasPrefix(r.new[name].content, text) {
+			continue
+		}
 		if slices.Contains(notNew, name) && !now[name].mode.IsDir() {
 			r.Errorf("%s: %s is neither old nor new", when, name)
 		}

@@ -4,6 +4,7 @@ package crashtest
 
 import (
 	"os"
+	"strings"
 
 	"github.com/midenpkg/midenpkg/internal/testkit/testenv"
 )
@@ -93,8 +94,10 @@ func withPublishedShapes(s *sandbox) {
 	all(withBuiltShapes, running("publish dist/arith@1.0.0.mpkg dist/geometry@1.0.0.mpkg"))(s)
 }
 
+// withNewerArith changes the version in the .masp itself, so that the project's pin and file change too.
 func withNewerArith(s *sandbox) {
-	s.run("build arith.masp --version 1.1.0 -o newer.mpkg", "publish newer.mpkg")
+	s.write("newer.masp", strings.Replace(s.read("arith.masp"), "1.0.0", "1.1.0", 1))
+	s.run("build newer.masp -o newer.mpkg", "publish newer.mpkg")
 }
 
 func withCompiledWorkspace(s *sandbox) {

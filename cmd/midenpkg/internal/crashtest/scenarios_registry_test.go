@@ -19,6 +19,7 @@ var registryScenarios = []scenario{
 	{
 		name: "publish several", setup: withBuiltShapes, line: "publish dist/geometry@1.0.0.mpkg dist/arith@1.0.0.mpkg", kept: []string{"home/registry"},
 		results: []string{arithInRegistry + "1.0.0.mpkg", arithInRegistry + "index", geometryInRegistry + "1.0.0.mpkg", geometryInRegistry + "index"},
+		growing: "home/registry/v1/catalog",
 	},
 	{
 		name: "yank undone", slow: true, setup: all(withPublishedShapes, running("yank arith@1.0.0 --reason wrong")),
