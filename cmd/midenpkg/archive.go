@@ -23,6 +23,7 @@ func newArchiveCommand() *cobra.Command {
 Ordinary archives need no flag. If one is refused and flags would let it pass, the hint gives the
 whole command. A profile decides which names and sizes pass. The built-in profiles apply unless the
 current folder, or the top of its repository, has its own in arch/archive/.`,
+		Example: "  midenpkg archive extract release.tgz -C out",
 	}
 	cmd.AddCommand(newArchiveListCommand(), newArchiveTreeCommand(), newArchiveExtractCommand(), newArchiveCheckCommand())
 	return cmd

@@ -12,7 +12,7 @@ import (
 )
 
 func newCacheCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "cache", Short: "Check or empty the cache of fetched packages"}
+	cmd := &cobra.Command{Use: "cache", Short: "Check or empty the cache of fetched packages", Example: "  midenpkg cache verify"}
 	cmd.AddCommand(newCacheVerifyCommand(), newCacheCleanCommand())
 	return cmd
 }

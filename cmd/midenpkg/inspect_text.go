@@ -28,11 +28,6 @@ func printDescription(w *bytes.Buffer, d *describe.Description) {
 	})
 	printInterface(w, d.WIT)
 	printExports(w, d.Exports)
-	printList(w, "Roots", describe.NamedRoots(d), func(r describe.Root) []string {
-		start := d.Start != nil && *d.Start == r.Digest
-		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+describe.StartRole(d)+")"), onlyIf(r.External, "(external)"))}
-	})
-	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String(), d.ExternalNames[digest]} })
 	printList(w, "Segments", d.Segments, func(s describe.Segment) []string {
 		return []string{fmt.Sprintf("word %#x", s.Base), describe.Size(s.Size)}
 	})
@@ -43,6 +38,12 @@ func printDescription(w *bytes.Buffer, d *describe.Description) {
 	printList(w, "Vendored packages", d.Vendored, func(v describe.Vendored) []string {
 		return []string{v.Name + "@" + v.Version, v.Digest.String()}
 	})
+	// These come last, since real packages have dozens.
+	printList(w, "Roots", describe.NamedRoots(d), func(r describe.Root) []string {
+		start := d.Start != nil && *d.Start == r.Digest
+		return []string{r.Digest.String(), joinWords(strings.Join(r.Names, ", "), onlyIf(start, "("+describe.StartRole(d)+")"), onlyIf(r.External, "(external)"))}
+	})
+	printList(w, "Externals", d.Externals, func(digest mast.Digest) []string { return []string{digest.String(), d.ExternalNames[digest]} })
 	w.WriteString("\nNot verified: this is what the file claims. `midenpkg verify` checks it.\n")
 }
 

@@ -21,9 +21,10 @@ The default is the current folder. A component.wit finds the packages it uses as
 
 func newWITCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "wit",
-		Short: "Encode and print WIT packages",
-		Long:  "Convert a package's interface between WIT text and its binary form. No other program is needed.",
+		Use:     "wit",
+		Short:   "Encode and print WIT packages",
+		Long:    "Convert a package's interface between WIT text and its binary form. No other program is needed.",
+		Example: "  midenpkg wit print wallet@1.0.0.mpkg",
 	}
 	cmd.AddCommand(newWITEncodeCommand(), newWITPrintCommand())
 	return cmd
