@@ -120,7 +120,7 @@ func TestJSONKeys(t *testing.T) {
 	want := `{"format":"mpkg","name":"demo","version":"1.0.0","digest":null,"format_version":"1","size":0,"kind":"library","description":"",` +
 		`"license":"","authors":[],"repository":"","keywords":[],"readme":"",` +
 		`"miden_digest":null,"loads_on":{"vm_releases":"","networks":null,"networks_as_of":"","needs_export_vm":false},` +
-		`"miden_version":"","start":null,"docs":false,"debug":false,"contract":null,` +
+		`"commitments":null,"miden_version":"","start":null,"docs":false,"debug":false,"contract":null,` +
 		`"sections":[{"name":"metadata","offset":0,"size":9,"custom":false,"data_size":9}],` +
 		`"mast":{"version":"0.0.4","vm_releases":"` + mast.Version4.VMReleases() + `","nodes":0,"advice_entries":0},` +
 		`"wit":{"package":"demo:empty","items":[{"kind":"world","path":"demo:empty/empty","signature":"world demo:empty/empty","imported":false,"exported":false,"foreign":false}]},` +
