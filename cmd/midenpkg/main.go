@@ -26,8 +26,8 @@ const interruptGrace = 250 * time.Millisecond
 func main() { os.Exit(run()) }
 
 func run() int {
+	// stop is not deferred: a signal between it and the exit would kill a command that has succeeded.
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
 	defer context.AfterFunc(ctx, func() {
 		stop() // a second Ctrl-C kills at once
 		exitOnceClean()
