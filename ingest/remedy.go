@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"errors"
+	"runtime"
 )
 
 // A cure is the kind of option that may get an archive past an issue.
@@ -61,6 +62,7 @@ func FindRemedy(ctx context.Context, source Source, options Options, refusal *Is
 		default:
 			return nil, obstacle
 		}
+		runtime.GC() // or the names of the refused run, up to their cap, would be held twice
 		survey := newSurvey(ctx, source, options)
 		result, err := survey.runInto(discardSink{})
 		if err == nil {

@@ -49,7 +49,7 @@ func TestDependencyLimits(t *testing.T) {
 		{name: "deepest path dependencies", setup: pathChain(deps.MaxPathDepth-1, 2, false), lines: lines("build a", "tree a")},
 		{name: "vendoring", setup: nestedVendoring(codec.MaxVendorDepth + 1), lines: build, want: "limit of 8"},
 		{name: "deepest vendoring", setup: nestedVendoring(codec.MaxVendorDepth), lines: roundTrip},
-		{name: "signatures", setup: withSignatures(32), lines: lines("publish app.mpkg"), want: "32 signatures", slow: true},
+		{name: "signatures", setup: withSignatures(32), lines: lines("publish app.mpkg"), want: "33 signatures, and the limit is 32", slow: true},
 	})
 }
 

@@ -121,7 +121,7 @@ func TestFolderLimits(t *testing.T) {
 		{name: "code", setup: all(folder(""), sparse("a/lib/a.mast", "MAST", codec.MaxForestBytes+1)), lines: build, want: "1073741824"},
 		{name: "masp.toml", setup: all(folder(""), sparse("a/etc/masp.toml", "", maspmeta.MaxFileBytes+1), running(build...)), lines: lines("export a.mpkg"), want: "16"},
 		{name: "path", setup: all(folder(""), withFile("a/etc/"+strings.Repeat("folders/", pathrule.MaxPathBytes/8)+"f")), lines: build, want: "1024"},
-		{name: "split code", setup: all(folder(""), writing("a/lib/a.mast", func() string { return chain(10_000, true) }), running(build...)), lines: lines("unpack a.mpkg"), want: "1073741824", slow: true, restrictions: restrictions{CPUSeconds: 30}},
+		{name: "split code", setup: all(folder(""), writing("a/lib/a.mast", func() string { return chain(10_000, true) })), lines: build, want: "1073741824", slow: true, restrictions: restrictions{CPUSeconds: 30}},
 		{name: "deep code", setup: all(folder(""), writing("a/lib/a.mast", func() string { return chain(50_000, false) })), lines: roundTrip},
 	})
 }
